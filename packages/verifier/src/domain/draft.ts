@@ -10,6 +10,10 @@ export class Draft {
   readonly signed32 = new Bounds32(SIGNED);
   readonly unsigned32 = new Bounds32(UNSIGNED);
 
+  get isPoint(): boolean {
+    return this.bits.isConstant && this.boundsAre(this.bits.valueHi, this.bits.valueLo);
+  }
+
   load(scalar: Scalar): this {
     this.bits.set(scalar.valueHi, scalar.low, scalar.maskHi, scalar.maskLo);
     this.signed.set(scalar.sminHi, scalar.sminLo, scalar.smaxHi, scalar.smaxLo);
@@ -54,7 +58,7 @@ export class Draft {
 
   private toScalar(): Scalar {
     const { bits, signed, unsigned, signed32, unsigned32 } = this;
-    if (bits.isConstant && this.boundsAre(bits.valueHi, bits.valueLo))
+    if (this.isPoint)
       return constant64(bits.valueHi, bits.valueLo);
     // prettier-ignore
     return new Scalar(

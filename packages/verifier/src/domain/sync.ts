@@ -14,6 +14,7 @@ export function sync(scalar: Scalar): Scalar {
 }
 
 export function syncDraft(draft: Draft): void {
+  if (draft.isPoint) return;
   boundByBits(draft);
   if (!deduceSmall(draft)) deduce(draft);
   boundByBits(draft);
@@ -42,11 +43,16 @@ export function boundByBits(draft: Draft): void {
 export function deduceSmall({ bits, signed, unsigned, signed32, unsigned32 }: Draft): boolean {
   if ((unsigned.minHi | unsigned.maxHi) !== 0 || (unsigned.minLo | unsigned.maxLo | unsigned32.min) < 0)
     return false;
-  if (signed.maxHi < 0 || less64(0, INT32_MAX, signed.minHi, signed.minLo)) return false;
-  const min = Math.max(unsigned.minLo, unsigned32.min, signed32.min, signed.minHi < 0 ? 0 : signed.minLo);
+  let min = Math.max(unsigned.minLo, unsigned32.min, signed32.min);
   let max = Math.min(unsigned.maxLo, signed32.max);
   if (unsigned32.max >= 0 && unsigned32.max < max) max = unsigned32.max;
-  if (signed.maxHi === 0 && signed.maxLo >= 0 && signed.maxLo < max) max = signed.maxLo;
+  if ((signed.minHi | signed.maxHi) === 0 && (signed.minLo | signed.maxLo) >= 0) {
+    min = Math.max(min, signed.minLo);
+    max = Math.min(max, signed.maxLo);
+  } else if (less64(0, min, signed.minHi, signed.minLo) || less64(signed.maxHi, signed.maxLo, 0, max)) {
+    // The kernel may overwrite a wide signed range before the others have learned from it.
+    return false;
+  }
   if (min > max) return false;
   signed.set(0, min, 0, max);
   unsigned.set(0, min, 0, max);
