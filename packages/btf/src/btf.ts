@@ -21,7 +21,6 @@ export interface SearchOptions {
 }
 
 const VOID: VoidType = { kind: 'void', id: 0, name: '' };
-const POINTER_SIZE = 8;
 
 /** A set of types. Each is decoded on first use, so any method may throw a `BtfError` for a damaged one. */
 export class Btf {
@@ -130,8 +129,8 @@ export class Btf {
     return type;
   }
 
-  /** The size in bytes, with pointers of 8. Void, functions, forward declarations and decl tags have none. */
-  sizeOf(id: number): number | undefined {
+  /** The size in bytes. Void, functions, forward declarations and decl tags have none. */
+  sizeOf(id: number, pointerSize = 8): number | undefined {
     let elements = 1;
     let type = this.skipModifiers(id);
     for (let steps = 0; type.kind === 'array' || type.kind === 'var'; steps++) {
@@ -140,7 +139,7 @@ export class Btf {
       if (type.kind === 'array') elements = Math.min(elements * type.length, Number.MAX_SAFE_INTEGER);
       type = this.skipModifiers(type.kind === 'array' ? type.elementType : type.type);
     }
-    if (type.kind === 'ptr') return elements * POINTER_SIZE;
+    if (type.kind === 'ptr') return elements * pointerSize;
     return 'size' in type ? elements * type.size : undefined;
   }
 

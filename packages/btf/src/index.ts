@@ -7,3 +7,10 @@ export type { BtfExt, CoreRelocation, CoreRelocationKind, FuncInfoRecord, LineIn
 export { isComposite, isEnum, isModifier, kindName } from './kinds.js';
 export { essentialName } from './name-index.js';
 export type * from './types.js';
+export { validateBtf } from './validate.js';
+export { typesAreCompatible } from './core/compare.js';
+export { describeCoreSpec, type CoreDescription } from './core/describe.js';
+export type { CoreFailure } from './core/failure.js';
+export { CoreRelocator } from './core/relocator.js';
+export type { CorePoison, CoreResult, CoreTarget, CoreValue } from './core/relocator.js';
+export type { CoreSpec, CoreStep } from './core/spec.js';
