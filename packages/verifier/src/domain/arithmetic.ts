@@ -9,6 +9,7 @@ import {
   shiftRightLo,
   sumHi,
 } from './int64.js';
+import { ALU32, ALU64, recall } from './memo.js';
 import { ADD, AND, ARSH, LSH, MUL, OR, RSH, SUB, XOR } from './operations.js';
 import { type Scalar, UNKNOWN, ZERO, constant, constant64 } from './scalar.js';
 import { shiftLeft32, shiftLeft64, shiftRight32, shiftRight64 } from './shifts.js';
@@ -48,7 +49,9 @@ function isFixedCount(is64: boolean, count: Scalar): boolean {
  */
 export function alu(op: number, is64: boolean, dst: Scalar, src: Scalar): Scalar {
   if (!isComputable(op, is64, src)) return UNKNOWN;
-  if (!dst.isPoint || !src.isPoint) return aluOnRanges(op, is64, dst, src);
+  if (!dst.isPoint || !src.isPoint) {
+    return (recall((is64 ? ALU64 : ALU32) | op, dst, src).result ??= aluOnRanges(op, is64, dst, src));
+  }
   return is64
     ? fold64(op, dst.valueHi, dst.low, src.valueHi, src.low)
     : constant64(0, fold32(op, dst.low, src.low));

@@ -1,4 +1,5 @@
 import { type Draft, left } from './draft.js';
+import { LOW_HALF, TRUNCATE, recall } from './memo.js';
 import { type Scalar, UNKNOWN, constant, constant64 } from './scalar.js';
 import { syncDraft } from './sync.js';
 
@@ -11,6 +12,10 @@ function extend(value: number, bytes: number): number {
   return (value << spare) >> spare;
 }
 
+function withValue(point: Scalar, hi: number, lo: number): Scalar {
+  return point.valueHi === hi && point.low === lo ? point : constant64(hi, lo);
+}
+
 /** What a narrow load of unknown memory gives, by size. */
 const unknownOfSize: (Scalar | undefined)[] = [undefined, undefined, undefined, undefined, undefined];
 
@@ -18,7 +23,8 @@ const unknownOfSize: (Scalar | undefined)[] = [undefined, undefined, undefined, 
 export function truncate(scalar: Scalar, bytes: number): Scalar {
   if (bytes >= 8) return scalar;
   if (scalar === UNKNOWN) return (unknownOfSize[bytes] ??= truncateRange(scalar, bytes));
-  return scalar.isPoint ? constant64(0, scalar.low & lowMask(bytes)) : truncateRange(scalar, bytes);
+  if (scalar.isPoint) return withValue(scalar, 0, scalar.low & lowMask(bytes));
+  return (recall(TRUNCATE | bytes, scalar).result ??= truncateRange(scalar, bytes));
 }
 
 /** The general case of {@link truncate}. */
@@ -37,14 +43,18 @@ export function truncateRange(scalar: Scalar, bytes: number): Scalar {
 
 /** Clears the high half (`zext_32_to_64`). Not synced. */
 export function zeroExtend32(scalar: Scalar): Scalar {
-  if (scalar.isPoint && scalar.low >= 0) return scalar.valueHi === 0 ? scalar : constant64(0, scalar.low);
+  if (scalar.isPoint && scalar.low >= 0) return withValue(scalar, 0, scalar.low);
   left.load(scalar).zeroExtend();
   return left.finish(scalar);
 }
 
 /** What a 32-bit move gives: `sync(zeroExtend32(scalar))` in one step. */
 export function lowHalf(scalar: Scalar): Scalar {
-  if (scalar.isPoint) return scalar.valueHi === 0 ? scalar : constant64(0, scalar.low);
+  if (scalar.isPoint) return withValue(scalar, 0, scalar.low);
+  return (recall(LOW_HALF, scalar).result ??= lowHalfOfRange(scalar));
+}
+
+function lowHalfOfRange(scalar: Scalar): Scalar {
   left.load(scalar).zeroExtend();
   syncDraft(left);
   return left.finish(scalar);

@@ -58,8 +58,7 @@ export class Draft {
 
   private toScalar(): Scalar {
     const { bits, signed, unsigned, signed32, unsigned32 } = this;
-    if (this.isPoint)
-      return constant64(bits.valueHi, bits.valueLo);
+    if (this.isPoint) return constant64(bits.valueHi, bits.valueLo);
     // prettier-ignore
     return new Scalar(
       bits.valueHi, bits.valueLo, bits.maskHi, bits.maskLo,

@@ -1,5 +1,6 @@
 import { add, subtract } from './arithmetic.js';
 import { left, right } from './draft.js';
+import { ADD_OFFSET, KEEP_OFFSET, recall } from './memo.js';
 import { type Scalar, constant } from './scalar.js';
 import { syncDraft } from './sync.js';
 
@@ -8,6 +9,10 @@ import { syncDraft } from './sync.js';
  * sane first, and calls for a `sync` after that.
  */
 export function addOffset(pointer: Scalar, offset: Scalar): Scalar {
+  return (recall(ADD_OFFSET, pointer, offset).result ??= offsetSum(pointer, offset));
+}
+
+function offsetSum(pointer: Scalar, offset: Scalar): Scalar {
   add(left.load(pointer), right.load(offset));
   left.forgetBounds32();
   return left.finish(pointer);
@@ -25,7 +30,10 @@ export function subtractOffset(pointer: Scalar, offset: Scalar): Scalar {
  * 32-bit bounds and derives them anew. Synced.
  */
 export function keepOffset(pointer: Scalar): Scalar {
-  if (pointer.isPoint) return pointer;
+  return pointer.isPoint ? pointer : (recall(KEEP_OFFSET, pointer).result ??= rederiveBounds32(pointer));
+}
+
+function rederiveBounds32(pointer: Scalar): Scalar {
   left.load(pointer).forgetBounds32();
   syncDraft(left);
   return left.finish(pointer);

@@ -1,6 +1,7 @@
 import type { Bounds32, Bounds64 } from './bounds.js';
 import { type Draft, left, right } from './draft.js';
 import { differenceHi, sumHi } from './int64.js';
+import { REFINE32, REFINE64, recall } from './memo.js';
 import { JEQ, JGE, JLE, JLT, JNE, JSET, JSGE, JSGT, JSLE, JSLT } from './operations.js';
 import type { Scalar } from './scalar.js';
 import { syncDraft } from './sync.js';
@@ -16,10 +17,15 @@ export function refine(
   a: Scalar,
   b: Scalar,
 ): readonly [Scalar, Scalar] {
-  assume(op, is32, taken, left.load(a), right.load(b));
-  syncDraft(left);
-  syncDraft(right);
-  return [left.finish(a), right.finish(b)];
+  const memo = recall((is32 ? REFINE32 : REFINE64) | op | (taken ? 1 : 0), a, b);
+  if (memo.result === undefined) {
+    assume(op, is32, taken, left.load(a), right.load(b));
+    syncDraft(left);
+    syncDraft(right);
+    memo.result = left.finish(a);
+    memo.second = right.finish(b);
+  }
+  return [memo.result, memo.second];
 }
 
 /** As {@link refine}, for a register compared with itself: it takes what both operands learn. */

@@ -1,6 +1,7 @@
 import type { Bounds64 } from './bounds.js';
 import { type Draft, left } from './draft.js';
 import { INT32_MAX, INT32_MIN, below32, below64, less64 } from './int64.js';
+import { SYNC, recall } from './memo.js';
 import type { Scalar } from './scalar.js';
 
 /** The kernel stops after this many rounds, whether or not another would learn more. */
@@ -8,7 +9,10 @@ const DEDUCTION_ROUNDS = 3;
 
 /** Lets the known bits and the four ranges narrow each other (`reg_bounds_sync`). A second sync may learn more. */
 export function sync(scalar: Scalar): Scalar {
-  if (scalar.isPoint) return scalar;
+  return scalar.isPoint ? scalar : (recall(SYNC, scalar).result ??= syncRange(scalar));
+}
+
+function syncRange(scalar: Scalar): Scalar {
   syncDraft(left.load(scalar));
   return left.finish(scalar);
 }
