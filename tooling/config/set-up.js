@@ -1,0 +1,67 @@
+// usage: node set-up.js [APP...]
+// Installs the workspace's dependencies and bundles those apps (all, if none is named), each only when
+// it is out of date. It runs before anything is installed, so it uses nothing but Node and npm.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/**
+ * Standard output is left to the command that the user asked for.
+ * @param {string} command
+ * @param {string} cwd
+ * @returns {void}
+ */
+function run(command, cwd) {
+  const { status } = spawnSync(command, { cwd, shell: true, stdio: ['ignore', 2, 2] });
+  if (status === 0) return;
+  console.error(`Set-up failed at: ${command}`);
+  process.exit(status ?? 1);
+}
+
+/** @returns {void} */
+function install() {
+  const installed = join(root, 'node_modules/.pnpm/lock.yaml');
+  const lines = (/** @type {string} */ path) => readFileSync(path, 'utf8').replaceAll('\r', '');
+  if (existsSync(installed) && lines(installed) === lines(join(root, 'pnpm-lock.yaml'))) return;
+  const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  run(`npx -y ${packageManager} install --frozen-lockfile --config.confirm-modules-purge=false`, root);
+}
+
+/**
+ * @param {string} path
+ * @returns {number} when the file, or anything in the folder, last changed; 0 if it is not there
+ */
+function lastChange(path) {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.mtimeMs ?? 0;
+  return Math.max(stats.mtimeMs, ...readdirSync(path).map((name) => lastChange(join(path, name))));
+}
+
+/**
+ * @param {string} app
+ * @returns {void}
+ */
+function bundle(app) {
+  const inputs = [
+    ...readdirSync(join(root, 'packages')).map((name) => `packages/${name}/src`),
+    `apps/${app}/src`,
+    `apps/${app}/tsup.config.ts`,
+    'packages/linux/kernels',
+    'tooling/config/tsup.js',
+    'pnpm-lock.yaml',
+  ];
+  // The build writes this file last.
+  const built = lastChange(join(root, 'apps', app, 'dist/package.json'));
+  if (inputs.every((input) => lastChange(join(root, input)) < built)) return;
+  run('node ../../node_modules/tsup/dist/cli-default.js --silent', join(root, 'apps', app));
+}
+
+const named = process.argv.slice(2);
+const all = readdirSync(join(root, 'apps')).filter((app) =>
+  existsSync(join(root, 'apps', app, 'tsup.config.ts')),
+);
+install();
+for (const app of named.length > 0 ? named : all) bundle(app);
