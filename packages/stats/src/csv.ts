@@ -1,0 +1,122 @@
+import { ATTACH_TYPES, PROGRAM_TYPES } from '@drybpf/uapi';
+import Papa from 'papaparse';
+import { DEFINITIONS, EMPTY_ROW, findStat, isKey, STATS, type Row, type Stat } from './stats.js';
+import { decodeText, escapeName, TextError } from './text.js';
+
+/** Results, and which stats their source holds. */
+export interface Results {
+  readonly stats: readonly Stat[];
+  readonly rows: readonly Row[];
+}
+
+interface CsvRecord {
+  readonly cells: readonly string[];
+  readonly line: number;
+}
+
+// A spreadsheet runs a cell that starts like this, unless an apostrophe comes first.
+const FORMULA = /^'* *[=+\-@]/;
+
+/** A name as a CSV field that is neither a formula nor more than one field. */
+export function csvName(name: string): string {
+  const text = escapeName(name);
+  return Papa.unparse([[FORMULA.test(text) ? `'${text}` : text]], { quotes: text.includes(';') });
+}
+
+function splitRecords(text: string, file: string): CsvRecord[] {
+  // Excel's own first line names the delimiter. Otherwise it is the header's: no stat's name holds one.
+  const declared = /^"?sep=(.)"?$/im.exec(text.slice(0, text.indexOf('\n')));
+  const header = /^.*\w.*$/m.exec(text.slice(0, 4096))?.[0] ?? '';
+  const delimiter =
+    declared?.[1] ?? [',', ';', '\t', '|'].find((mark) => header.trim().includes(mark)) ?? ',';
+  const body = declared ? text.slice(declared[0].length) : text;
+
+  const records: CsvRecord[] = [];
+  let [line, start] = [1, 0];
+  Papa.parse<string[]>(body, {
+    delimiter,
+    newline: '\n',
+    step({ data, errors, meta }) {
+      if (errors.length > 0)
+        throw new TextError('a quoted field is not closed where it should be', file, line);
+      const cells = data.map((cell) =>
+        (/^\s+"/.test(cell) ? cell.trim().replace(/^"(.*)"$/, '$1') : cell).trim(),
+      );
+      if (cells.some((cell) => cell !== '')) records.push({ cells, line });
+      line += body.slice(start, meta.cursor).split('\n').length - 1;
+      start = meta.cursor;
+    },
+  });
+  return records;
+}
+
+/** A column without a name, as spreadsheets leave them, is `undefined`. */
+function readHeader({ cells, line }: CsvRecord, file: string): (Stat | undefined)[] {
+  const columns = cells.map((cell) => {
+    const name = cell.toLowerCase();
+    const stat =
+      findStat(name.replace(/[\s-]/g, '_')) ??
+      STATS.find((stat) => DEFINITIONS[stat].title.toLowerCase() === name);
+    if (stat !== undefined || name === '') return stat;
+    const hint = name.endsWith('_base')
+      ? 'this is a comparison, not a set of results'
+      : `the first row must name the columns, from ${STATS.join(', ')}`;
+    throw new TextError(`unknown column '${cell}'; ${hint}`, file, line);
+  });
+  for (const key of ['file_name', 'prog_name'] as const) {
+    if (!columns.includes(key)) throw new TextError(`there is no ${key} column`, file, line);
+  }
+  return columns;
+}
+
+const CHOICES: Partial<Record<Stat, readonly string[]>> = {
+  verdict: ['success', 'failure', 'unsupported'],
+  prog_type: [...PROGRAM_TYPES, 'N/A'],
+  attach_type: [...ATTACH_TYPES, 'N/A'],
+};
+
+function readCell(stat: Stat, cell: string, fail: (reason: string) => never): string | number {
+  if (cell === '') fail(`${stat} is empty`);
+  if (isKey(stat)) return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell;
+  const choices = CHOICES[stat];
+  if (choices) {
+    return (
+      choices.find((choice) => choice.toLowerCase() === cell.toLowerCase()) ??
+      fail(`unknown ${stat} '${cell}'`)
+    );
+  }
+  if (/^[+-]?\d{1,15}$/.test(cell)) return Number(cell) || 0;
+  return fail(`${stat} is '${cell}'; write a whole number of up to 15 digits, without separators`);
+}
+
+function readRow({ cells, line }: CsvRecord, columns: readonly (Stat | undefined)[], file: string): Row {
+  const fail = (reason: string): never => {
+    throw new TextError(reason, file, line);
+  };
+  const values: Partial<Record<Stat, string | number>> = {};
+  for (let at = 0; at < Math.max(cells.length, columns.length); at++) {
+    const stat = columns.at(at);
+    const cell = cells.at(at);
+    if (stat === undefined) {
+      if (cell) fail(`field ${at + 1}, '${cell}', has no column in the header`);
+      continue;
+    }
+    const value = readCell(stat, cell ?? fail(`the row ends before its ${stat}`), fail);
+    if ((values[stat] ?? value) !== value) fail(`the two ${stat} columns differ`);
+    values[stat] = value;
+  }
+  return { ...EMPTY_ROW, ...values } as Row;
+}
+
+/** Reads the CSV of veristat or of `formatResults`, also after a spreadsheet has saved it. */
+export function readCsv(bytes: Uint8Array, file: string): Results {
+  const records = splitRecords(decodeText(bytes, file), file);
+  const header = records.shift();
+  if (!header)
+    throw new TextError('the file is empty; expected a header such as file_name,prog_name,verdict', file);
+  const columns = readHeader(header, file);
+  return {
+    stats: [...new Set(columns.filter((stat) => stat !== undefined))],
+    rows: records.map((record) => readRow(record, columns, file)),
+  };
+}
