@@ -1,0 +1,30 @@
+/** The modules that count as loaded, where the kernel has them. Those that they depend on are added. */
+export const LOADED_MODULES = [
+  // They register kfuncs.
+  'fou',
+  'nf_conntrack',
+  'nf_flow_table',
+  'nf_nat',
+  'tcp_bbr',
+  'tcp_dctcp',
+  'xfrm_interface',
+  // A server or container host usually has them, and tracing tools attach to them.
+  'br_netfilter',
+  'bridge',
+  'cls_bpf',
+  'dm_mod',
+  'ext4',
+  'geneve',
+  'ip_tables',
+  'loop',
+  'nf_tables',
+  'nvme',
+  'overlay',
+  'sch_ingress',
+  'tun',
+  'veth',
+  'virtio_blk',
+  'virtio_net',
+  'vxlan',
+  'xfs',
+];
