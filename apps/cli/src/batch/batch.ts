@@ -1,0 +1,107 @@
+import { availableParallelism } from 'node:os';
+import { escapeLines, escapeName } from '@drybpf/stats/text';
+import { describeMismatch, openEnvironment } from '../environment.js';
+import { Exit } from '../exit.js';
+import type { Input } from '../inputs.js';
+import type { Io } from '../io.js';
+import { labelOf } from '../objects.js';
+import { createChecker, nameOfSetting, type Settings } from './checker.js';
+import type { ObjectResult } from './results.js';
+
+/** A thread starts cold and reads the kernel again, which a smaller share of a batch does not repay. */
+const BYTES_PER_THREAD = 8 * 2 ** 20;
+
+export interface BatchRun {
+  readonly jobs?: number;
+  /** The inputs are only some of the objects that the presets and overrides are meant for. */
+  readonly isPartial?: boolean;
+  readonly quiet?: boolean;
+}
+
+/** A kernel and its models, kept warm for any number of batches. */
+export interface Session {
+  /** Each object's result, in the order of the inputs however many threads there are. */
+  check(inputs: readonly Input[], run?: BatchRun): AsyncGenerator<ObjectResult>;
+}
+
+function threadsFor(inputs: readonly Input[], jobs: number | undefined): number {
+  const bytes = inputs.reduce((sum, { size }) => sum + size, 0);
+  return Math.min(
+    inputs.length,
+    jobs ?? Math.min(availableParallelism(), Math.floor(bytes / BYTES_PER_THREAD)),
+  );
+}
+
+export async function openSession(settings: Settings, io: Io): Promise<Session> {
+  // Also when threads do the work, so that a bad kernel or plugin is reported once.
+  const environment = await openEnvironment(settings);
+  const checker = await createChecker(settings, environment);
+  const mismatch = describeMismatch(environment.kernel);
+  if (mismatch !== undefined) io.err(`drybpf: note: ${mismatch}\n`);
+
+  function* checkHere(inputs: readonly Input[], isPartial: boolean): Generator<ObjectResult[]> {
+    for (const input of inputs) yield checker(input, isPartial || inputs.length > 1);
+  }
+
+  return {
+    async *check(inputs, { jobs, isPartial = false, quiet = false } = {}) {
+      const threads = threadsFor(inputs, jobs);
+      const files =
+        threads > 1
+          ? (await import('./pool.js')).checkInPool(inputs, settings, threads)
+          : checkHere(inputs, isPartial);
+      const progress =
+        io.terminal && !quiet && inputs.length > 1
+          ? (await import('./progress.js')).createProgress(io.terminal, inputs.length)
+          : undefined;
+      let done = 0;
+      try {
+        progress?.show(done);
+        for await (const results of files) {
+          progress?.hide();
+          yield* results;
+          progress?.show(++done);
+        }
+      } finally {
+        progress?.hide();
+      }
+    },
+  };
+}
+
+/** Tells standard error of a bad file or a bug, and gives the exit status that it calls for. */
+export function reportProblems({ path, embedded, problem, programs }: ObjectResult, io: Io): number {
+  if (problem) {
+    io.err(`drybpf: ${(problem.kind === 'bug' ? escapeLines : escapeName)(problem.message)}\n`);
+    return problem.kind === 'bug' ? Exit.bug : Exit.badInput;
+  }
+  const broken = programs.filter(({ bug }) => bug !== undefined);
+  for (const { name, bug = '' } of broken) {
+    io.err(
+      `drybpf: ${escapeName(`${labelOf(path, embedded)}/${name}`)}: internal error: ${escapeLines(bug)}\n`,
+    );
+  }
+  return broken.length > 0 ? Exit.bug : Exit.accepted;
+}
+
+/** In a batch, a preset or an override need not fit every object, but one that fits none is a mistake. */
+export class SettingsUse {
+  private readonly unused: Set<string>;
+  private isComplete = true;
+
+  constructor({ verification }: Settings) {
+    this.unused = new Set([...verification.presets, ...verification.mapOverrides].map(nameOfSetting));
+  }
+
+  add({ applied, problem }: ObjectResult): void {
+    for (const name of applied) this.unused.delete(name);
+    // An object whose settings were refused may be the one that has it, and has been reported.
+    if (problem && problem.kind !== 'file') this.isComplete = false;
+  }
+
+  report(io: Io): number {
+    if (!this.isComplete || this.unused.size === 0) return Exit.accepted;
+    for (const name of this.unused) io.err(`drybpf: no object has the ${escapeName(name)}\n`);
+    return Exit.badInput;
+  }
+}
