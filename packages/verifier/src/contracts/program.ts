@@ -18,6 +18,8 @@ export interface Attachment {
   readonly name?: string;
   /** Its `FUNC_PROTO`. */
   readonly prototype?: TypeRef;
+  /** It is an LSM hook that may sleep, whether or not the program does. */
+  readonly sleepableHook?: boolean;
   /** The name of the struct_ops type. */
   readonly structOps?: string;
   /** From here on, the program follows the rules of this type, as an extension follows its target's. */
