@@ -77,7 +77,8 @@ export type RefusalCode =
   | 'missing-debug-info'
   | 'btf-rejected'
   | 'map-rejected'
-  | 'map-slot-rejected';
+  | 'map-slot-rejected'
+  | 'slot-program-not-loaded';
 
 /** Why a program never reaches the verifier. */
 export interface LoadRefusal {

@@ -1,5 +1,5 @@
 import type { Btf } from '@drybpf/btf';
-import type { BpfMap, Capability, LoadRequest } from '@drybpf/uapi';
+import type { BpfMap, Capability, LoadRequest, TypeRef } from '@drybpf/uapi';
 import type { LoadRefusal } from './errors.js';
 import type { BpfObject, Note, ObjectMap, ObjectProgram } from './object.js';
 
@@ -48,6 +48,8 @@ export interface PrepareOptions {
   readonly coreTypes?: Btf;
   /** Whether the kernel registers this struct for struct_ops. By default, any that has a `bpf_struct_ops_` wrapper. */
   readonly registersStructOps?: (name: string, types: Btf) => boolean;
+  /** Whether the kernel can release a referenced kptr to this struct. By default, it can release any. */
+  readonly hasDestructor?: (type: TypeRef) => boolean;
 }
 
 /** Settings for one program. They outrank the object and `PrepareOptions`. */
@@ -79,6 +81,11 @@ export interface LinkedProgram {
   readonly ok: true;
   readonly request: LoadRequest;
   readonly poisoned: readonly PoisonedInstruction[];
+  /**
+   * How libbpf's load fails even if the verifier accepts: a program array starts with another program, which is
+   * not loaded. A caller that loads those programs too can ignore it.
+   */
+  readonly lateRefusal?: LoadRefusal;
   readonly notes: readonly Note[];
 }
 

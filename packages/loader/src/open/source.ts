@@ -1,0 +1,63 @@
+import { SectionFlag, SectionType, type ElfFile, type ElfSection, type ElfSymbol } from '@drybpf/elf';
+import { Errno } from '@drybpf/uapi';
+import { ObjectError } from '../api/errors.js';
+import type { Note, NoteCode } from '../api/object.js';
+
+export type SectionRole =
+  'code' | 'maps' | 'legacy-maps' | 'data' | 'rodata' | 'bss' | 'struct_ops' | 'arena' | 'other';
+
+const inFamily = (name: string, family: string): boolean => name === family || name.startsWith(`${family}.`);
+
+export function roleOf({ name, type, flags, size }: ElfSection): SectionRole {
+  if (name === '.maps') return 'maps';
+  if (name === 'maps' || (name.startsWith('maps/') && !(flags & SectionFlag.execute))) return 'legacy-maps';
+  if (size === 0 || name === 'license' || name === 'version') return 'other';
+  if (type === SectionType.nobits) return inFamily(name, '.bss') ? 'bss' : 'other';
+  if (type !== SectionType.progbits) return 'other';
+  if (flags & SectionFlag.execute) return 'code';
+  if (inFamily(name, '.data')) return 'data';
+  if (inFamily(name, '.rodata')) return 'rodata';
+  if (/^\??\.struct_ops(\.link)?$/.test(name)) return 'struct_ops';
+  return name === '.addr_space.1' ? 'arena' : 'other';
+}
+
+/** The ELF file that is being opened, and the notes taken on the way. */
+export class Source {
+  readonly notes: Note[] = [];
+  readonly bigEndian: boolean;
+  private readonly symbolsBySection = new Map<number, ElfSymbol[]>();
+
+  constructor(
+    readonly elf: ElfFile,
+    private readonly strict: boolean,
+  ) {
+    this.bigEndian = elf.header.bigEndian;
+    if (elf.symbols().length === 0) {
+      throw new ObjectError(
+        'malformed-elf',
+        "couldn't find symbol table, stripped object file?",
+        Errno.ENOENT,
+      );
+    }
+    for (const symbol of elf.symbols()) {
+      const symbols = this.symbolsBySection.get(symbol.section) ?? [];
+      symbols.push(symbol);
+      this.symbolsBySection.set(symbol.section, symbols);
+    }
+  }
+
+  sections(...roles: SectionRole[]): ElfSection[] {
+    return this.elf.sections.filter((section) => roles.includes(roleOf(section)));
+  }
+
+  symbolsIn(section: ElfSection): readonly ElfSymbol[] {
+    return this.symbolsBySection.get(section.index) ?? [];
+  }
+
+  /** Goes on past something that libbpf refuses. One note of each kind is enough. */
+  tolerate(code: NoteCode, errno: number, warning: string): void {
+    if (this.strict) throw new ObjectError('refused-by-libbpf', warning, errno);
+    if (this.notes.some((note) => note.code === code)) return;
+    this.notes.push({ code, message: `libbpf would refuse this object: ${warning}` });
+  }
+}
