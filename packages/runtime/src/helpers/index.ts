@@ -1,0 +1,26 @@
+import type { Helpers } from './arguments.js';
+import { checksumHelpers } from './checksum.js';
+import { dynptrHelpers } from './dynptr.js';
+import { mapHelpers } from './maps.js';
+import { outputHelpers } from './output.js';
+import { perCpuHelpers } from './per-cpu.js';
+import { skbResizeHelpers } from './skb-resize.js';
+import { skbHelpers } from './skb.js';
+import { stringHelpers } from './strings.js';
+import { systemHelpers } from './system.js';
+import { timerHelpers } from './timers.js';
+import { xdpHelpers } from './xdp.js';
+
+export const HELPERS: Helpers = {
+  ...checksumHelpers,
+  ...dynptrHelpers,
+  ...mapHelpers,
+  ...outputHelpers,
+  ...perCpuHelpers,
+  ...skbHelpers,
+  ...skbResizeHelpers,
+  ...stringHelpers,
+  ...systemHelpers,
+  ...timerHelpers,
+  ...xdpHelpers,
+};

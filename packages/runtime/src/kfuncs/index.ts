@@ -1,0 +1,48 @@
+import { s32, u32 } from '../bytes.js';
+import { mapAt, type Kfuncs } from '../helpers/arguments.js';
+import { dynptrKfuncs } from '../helpers/dynptr.js';
+import { stringKfuncs } from '../helpers/strings.js';
+import { workQueueKfuncs } from '../helpers/timers.js';
+import { Thrown, type Routine } from '../machine/machine.js';
+import { ArenaStore } from '../maps/arena.js';
+import { iteratorKfuncs } from './iterators.js';
+import { objectKfuncs } from './objects.js';
+
+/** For what only tells the verifier something, or keeps out other CPUs. */
+const nothing: Routine = () => 0;
+const identity: Routine = (_m, pointer) => pointer;
+
+export const KFUNCS: Kfuncs = {
+  ...dynptrKfuncs,
+  ...iteratorKfuncs,
+  ...objectKfuncs,
+  ...stringKfuncs,
+  ...workQueueKfuncs,
+
+  bpf_throw(_m, cookie) {
+    throw new Thrown(cookie);
+  },
+
+  bpf_arena_alloc_pages(m, map, at, count, node, flags) {
+    const store = mapAt(m, map);
+    const isValid = flags === 0n && u32(count) > 0 && (s32(node) === 0 || s32(node) === -1);
+    return isValid && store instanceof ArenaStore ? store.arena.allocate(at, u32(count)) : 0n;
+  },
+
+  bpf_arena_free_pages(m, map, at, count) {
+    const store = mapAt(m, map);
+    if (at !== 0n && store instanceof ArenaStore) store.arena.free(u32(at), u32(count));
+    return 0;
+  },
+
+  bpf_rcu_read_lock: nothing,
+  bpf_rcu_read_unlock: nothing,
+  bpf_preempt_disable: nothing,
+  bpf_preempt_enable: nothing,
+  bpf_rdonly_cast: identity,
+  bpf_task_acquire: identity,
+  bpf_task_release: nothing,
+  bpf_task_from_pid: ({ system }, pid) => (s32(pid) === system.task.pid ? system.taskAddress() : 0n),
+  bpf_cgroup_acquire: identity,
+  bpf_cgroup_release: nothing,
+};
