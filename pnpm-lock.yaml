@@ -363,6 +363,59 @@ importers:
         specifier: workspace:^
         version: link:../config
 
+  tooling/replay:
+    dependencies:
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../../packages/btf
+      '@drybpf/isa':
+        specifier: workspace:^
+        version: link:../../packages/isa
+      '@drybpf/uapi':
+        specifier: workspace:^
+        version: link:../../packages/uapi
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../../packages/verifier
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../config
+
+  tooling/test-kit:
+    dependencies:
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../../packages/btf
+      '@drybpf/isa':
+        specifier: workspace:^
+        version: link:../../packages/isa
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../../packages/linux
+      '@drybpf/replay':
+        specifier: workspace:^
+        version: link:../replay
+      '@drybpf/uapi':
+        specifier: workspace:^
+        version: link:../../packages/uapi
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../../packages/verifier
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../config
+      '@types/node':
+        specifier: ^20.19.0
+        version: 20.19.43
+      vite:
+        specifier: ^7.0.0
+        version: 7.3.8(@types/node@20.19.43)
+      vitest:
+        specifier: ~4.1.0
+        version: 4.1.12(@types/node@20.19.43)(vite@7.3.8(@types/node@20.19.43))
+
 packages:
 
   '@babel/runtime@7.29.20':

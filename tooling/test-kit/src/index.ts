@@ -1,0 +1,14 @@
+import { addMatchers } from './matchers.js';
+
+export type { MapSpec } from './maps.js';
+export { EXIT_IF_NULL, lookup, RETURN_0, stackPointer } from './snippets.js';
+export {
+  type AssemblyOptions,
+  type AssemblyResult,
+  type FixtureOptions,
+  kernel,
+  verifyAssembly,
+  verifyFixture,
+} from './verify.js';
+
+addMatchers();
