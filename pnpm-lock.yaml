@@ -77,6 +77,9 @@ importers:
       '@drybpf/stats':
         specifier: workspace:^
         version: link:../../packages/stats
+      '@drybpf/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
       '@drybpf/uapi':
         specifier: workspace:^
         version: link:../../packages/uapi
@@ -304,6 +307,25 @@ importers:
       '@drybpf/verifier':
         specifier: workspace:^
         version: link:../verifier
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+
+  packages/testing:
+    dependencies:
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../linux
+      '@drybpf/loader':
+        specifier: workspace:^
+        version: link:../loader
+      '@drybpf/runtime':
+        specifier: workspace:^
+        version: link:../runtime
+      '@drybpf/uapi':
+        specifier: workspace:^
+        version: link:../uapi
     devDependencies:
       '@drybpf/config':
         specifier: workspace:^

@@ -26,6 +26,9 @@ const INPUT_ERRORS = new Set([
   'SettingError',
   'BtfError',
   'ElfError',
+  'DecodeError',
+  'InputError',
+  'BpfError',
 ]);
 
 /** Whether the fault is in what we were given. Anything else is a bug, and keeps its stack. */

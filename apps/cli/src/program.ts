@@ -2,12 +2,13 @@ import { Command, CommanderError, Option } from 'commander';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
 import manifest from '../package.json' with { type: 'json' };
 import type { InspectOptions } from './commands/inspect.js';
+import type { RunOptions } from './commands/run.js';
 import type { StatOptions } from './commands/stat.js';
 import type { VerifyOptions } from './commands/verify.js';
 import { isInputError, OutputError, stackOf } from './errors.js';
 import { Exit } from './exit.js';
 import type { Io } from './io.js';
-import { addBatchOptions, collect, wholeNumber } from './options.js';
+import { addBatchOptions, addLoadOptions, collect, wholeNumber } from './options.js';
 
 /** Runs a command's code, which is imported only now, and keeps its exit status. */
 type Finish = (status: Promise<number>) => Promise<void>;
@@ -89,6 +90,51 @@ function addInspect(program: Command, io: Io, finish: Finish): void {
     );
 }
 
+function addRun(program: Command, io: Io, finish: Finish): void {
+  const command = program
+    .command('run')
+    .description('verify a program, then run it and show what it did')
+    .argument('<file>', 'a BPF object, or - for standard input')
+    .argument('<program>', "the program's name")
+    .addOption(
+      new Option('--packet <hex>', 'the packet, from its Ethernet header on').conflicts([
+        'packetFile',
+        'pcap',
+      ]),
+    )
+    .addOption(new Option('--packet-file <file>', "the packet's bytes").conflicts('pcap'))
+    .option('--pcap <file>', 'run on each packet of a capture')
+    .option('--context <value>', 'the context, as in \'{"mark": 7}\' or hex:0700')
+    .option('--arg <value>', 'an argument of the tracepoint, function or hook; repeatable', collect)
+    .option('--update <map[key]=value>', 'set a map entry first; repeatable', collect)
+    .option('--cpu <n>', 'the CPU to run on (default: 0)', wholeNumber(0, 8191))
+    .option('--repeat <n>', 'run so many times on each packet', wholeNumber(1, 2 ** 32 - 1))
+    .option(
+      '--step-limit <n>',
+      'stop a run after so many instructions',
+      wholeNumber(1, Number.MAX_SAFE_INTEGER),
+    )
+    .option('--json', 'print one line of JSON for each run');
+  addLoadOptions(command)
+    .addHelpText(
+      'after',
+      '\nExit status: 0 it ran, 1 a rejection or a fault, 2 bad usage or input, 3 unsupported.',
+    )
+    .action(async (file: string, name: string, options: RunOptions) =>
+      finish((await import('./commands/run.js')).runProgram(file, name, options, io)),
+    );
+}
+
+function addConformancePlugin(program: Command, io: Io, finish: Finish): void {
+  program
+    .command('conformance-plugin')
+    .description('run hex instructions from standard input, unverified, for bpf_conformance')
+    .argument('[memory]', 'the bytes that r1 points to, in hex')
+    .action(async (memory: string | undefined) =>
+      finish((await import('./commands/conformance-plugin.js')).conformancePlugin(memory, io)),
+    );
+}
+
 async function dispatch(args: readonly string[], io: Io): Promise<number> {
   let status: number = Exit.accepted;
   let help = '';
@@ -101,7 +147,7 @@ async function dispatch(args: readonly string[], io: Io): Promise<number> {
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ writeOut: (text) => (help += text), writeErr: io.err });
-  for (const add of [addVerify, addStat, addInspect]) add(program, io, finish);
+  for (const add of [addVerify, addStat, addInspect, addRun, addConformancePlugin]) add(program, io, finish);
 
   try {
     await program.parseAsync(args, { from: 'user' });

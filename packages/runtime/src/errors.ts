@@ -1,6 +1,13 @@
 import { Errno as CommonErrno, type LineInfo } from '@drybpf/uapi';
 
-export const Errno = { ...CommonErrno, EDEADLK: 35, ENOLINK: 67, EALREADY: 114, EINPROGRESS: 115 } as const;
+export const Errno = {
+  ...CommonErrno,
+  EDEADLK: 35,
+  ENOLINK: 67,
+  EAFNOSUPPORT: 97,
+  EALREADY: 114,
+  EINPROGRESS: 115,
+} as const;
 export type ErrorCode = keyof typeof Errno;
 
 /** What the `bpf` system call would have refused, with the kernel's error. */

@@ -31,7 +31,6 @@ export interface Call {
 }
 
 /** A helper or a kfunc. It gets r1 to r5, unsigned, and returns r0. Nothing stands for 0. */
-// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a helper with no result need not return one
 export type Implementation = (
   call: Call,
   r1: bigint,
@@ -39,6 +38,7 @@ export type Implementation = (
   r3: bigint,
   r4: bigint,
   r5: bigint,
+  // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a helper with no result need not return one
 ) => bigint | number | boolean | void;
 
 export interface RuntimeOptions extends SystemOptions {

@@ -1,5 +1,5 @@
-import { copyOf, toBytes, u32 } from '../bytes.js';
-import { Errno } from '../errors.js';
+import { copyOf, s32, toBytes, u32 } from '../bytes.js';
+import { Errno, Trap } from '../errors.js';
 import type { Machine, Routine } from '../machine/machine.js';
 import { IP_HEADER_SIZE, SocketBuffer } from '../network/skb.js';
 import { packetOf, type Helpers } from './arguments.js';
@@ -9,6 +9,9 @@ const TC_ACT_REDIRECT = 7;
 const INGRESS = 1n;
 const INVALIDATE_HASH = 2n;
 const PACKET_OTHERHOST = 3;
+const FIB_LOOKUP_SIZE = 64;
+const FIB_LOOKUP_FLAGS = 0x3f;
+const IP_FAMILIES = [2, 10];
 
 export const skbOf = (m: Machine): SocketBuffer => packetOf(m, SocketBuffer);
 
@@ -93,6 +96,16 @@ export const skbHelpers: Helpers = {
 
   bpf_redirect_peer: (m, ifindex, flags) => redirectSkb(m, ifindex, flags, 0n),
   bpf_redirect_neigh: (m, ifindex, _params, _size, flags) => redirectSkb(m, ifindex, flags, 0n),
+
+  /** There are no routes to look up, but a request that the kernel refuses needs none. */
+  bpf_fib_lookup(m, _context, request, size, flags) {
+    if (s32(size) < FIB_LOOKUP_SIZE || u32(flags) > FIB_LOOKUP_FLAGS) return -Errno.EINVAL;
+    if (!IP_FAMILIES.includes(m.memory.readable(request, 1)[0])) return -Errno.EAFNOSUPPORT;
+    throw new Trap(
+      'unimplemented',
+      "bpf_fib_lookup has no routes; a test can supply it in the option 'helpers'",
+    );
+  },
 
   bpf_sk_fullsock: (_m, socket) => socket,
   bpf_sk_release: () => 0,

@@ -76,7 +76,7 @@ function parseInteger(isSigned: boolean): Routine {
     const lead = /^[\t-\r \xa0]*-?/.exec(text)?.[0] ?? '';
     const match = NUMBERS[Number(base)]?.exec(text.slice(lead.length, lead.length + 63));
     if (!match) return -Errno.EINVAL;
-    const { hex, octal, decimal }: Partial<Record<string, string>> = match.groups ?? {};
+    const { hex, octal, decimal } = match.groups as Partial<Record<string, string>>;
     const magnitude = BigInt(decimal ?? (hex === undefined ? `0o${octal ?? ''}` : `0x${hex}`));
     const value = lead.endsWith('-') ? -magnitude : magnitude;
     if (isSigned ? BigInt.asIntN(64, value) !== value : magnitude >> 64n !== 0n) return -Errno.ERANGE;

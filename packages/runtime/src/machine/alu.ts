@@ -1,7 +1,7 @@
 // A register is two neighbours in an Int32Array, the lower half first, so that arithmetic allocates nothing.
 
 /** `AluOp`, counted from 0. Local constants let the engine switch through a table. */
-const enum Op {
+export const enum Op {
   Add,
   Sub,
   Mul,
@@ -17,7 +17,6 @@ const enum Op {
   Arsh,
   End,
 }
-export type { Op as AluVariant };
 
 const TWO_32 = 0x1_0000_0000;
 

@@ -1,5 +1,5 @@
 /** `JumpOp`, counted from 0. */
-const enum Op {
+export const enum Op {
   Eq = 1,
   Gt,
   Ge,
@@ -12,7 +12,6 @@ const enum Op {
   Slt,
   Sle,
 }
-export type { Op as BranchVariant };
 
 /** Compares two 64-bit values, given as halves. Sign-extended 32-bit values compare alike, signed or not. */
 export function isTaken(op: Op, aLo: number, aHi: number, bLo: number, bHi: number): boolean {

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-assignment -- the decoder wrote these enums into an Int32Array */
 import { AtomicOp } from '@drybpf/isa';
 import { Trap } from '../errors.js';
 import { ORIGIN } from '../memory/memory.js';

@@ -15,15 +15,15 @@ export function isFields(value: Value): value is Fields {
   return typeof value === 'object' && !(value instanceof Uint8Array) && !Array.isArray(value);
 }
 
+function isInteger(value: Value): value is bigint | boolean | number | string {
+  if (typeof value === 'string') return /^(?:-?\d+|0x[\da-f]+)$/i.test(value);
+  return typeof value === 'bigint' || typeof value === 'boolean' || Number.isSafeInteger(value);
+}
+
 /** An integer that fits in so many bits, whether signed or not. `path` names it in errors. */
 export function toInteger(value: Value, bits: number, path: string): bigint {
-  if (
-    typeof value !== 'bigint' &&
-    typeof value !== 'boolean' &&
-    !(typeof value === 'number' && Number.isSafeInteger(value))
-  ) {
-    throw new InputError(`${path} must be an integer, and a bigint if it is beyond 2^53`);
-  }
+  if (!isInteger(value))
+    throw new InputError(`${path} must be an integer; beyond 2^53, a bigint or a string of digits`);
   const integer = BigInt(value);
   const unsigned = BigInt.asUintN(bits, integer);
   if (unsigned !== integer && BigInt.asIntN(bits, integer) !== integer) {
