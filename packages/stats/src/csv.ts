@@ -7,6 +7,13 @@ import { decodeText, escapeName, TextError } from './text.js';
 export interface Results {
   readonly stats: readonly Stat[];
   readonly rows: readonly Row[];
+  /** The columns of a CSV file that are no stat, as from a later veristat. They are not read. */
+  readonly ignored?: readonly string[];
+}
+
+interface CsvColumn {
+  readonly header: string;
+  readonly stat: Stat | undefined;
 }
 
 interface CsvRecord {
@@ -50,21 +57,20 @@ function splitRecords(text: string, file: string): CsvRecord[] {
   return records;
 }
 
-/** A column without a name, as spreadsheets leave them, is `undefined`. */
-function readHeader({ cells, line }: CsvRecord, file: string): (Stat | undefined)[] {
-  const columns = cells.map((cell) => {
-    const name = cell.toLowerCase();
-    const stat =
-      findStat(name.replace(/[\s-]/g, '_')) ??
-      STATS.find((stat) => DEFINITIONS[stat].title.toLowerCase() === name);
-    if (stat !== undefined || name === '') return stat;
-    const hint = name.endsWith('_base')
-      ? 'this is a comparison, not a set of results'
-      : `the first row must name the columns, from ${STATS.join(', ')}`;
-    throw new TextError(`unknown column '${cell}'; ${hint}`, file, line);
-  });
-  for (const key of ['file_name', 'prog_name'] as const) {
-    if (!columns.includes(key)) throw new TextError(`there is no ${key} column`, file, line);
+function findColumn(header: string): Stat | undefined {
+  const name = header.toLowerCase();
+  const byName = findStat(name.replace(/[\s-]/g, '_'));
+  return byName ?? STATS.find((stat) => DEFINITIONS[stat].title.toLowerCase() === name);
+}
+
+function readHeader({ cells, line }: CsvRecord, file: string): CsvColumn[] {
+  if (cells.some((cell) => cell.endsWith('_base'))) {
+    throw new TextError('this is a comparison, not a set of results', file, line);
+  }
+  const columns = cells.map((header) => ({ header, stat: findColumn(header) }));
+  for (const key of ['file_name', 'prog_name']) {
+    if (columns.some(({ stat }) => stat === key)) continue;
+    throw new TextError(`there is no ${key} column; the first row must name the columns`, file, line);
   }
   return columns;
 }
@@ -85,20 +91,21 @@ function readCell(stat: Stat, cell: string, fail: (reason: string) => never): st
       fail(`unknown ${stat} '${cell}'`)
     );
   }
-  if (/^[+-]?\d{1,15}$/.test(cell)) return Number(cell) || 0;
+  // Not `1.000`, which may be a thousand.
+  if (/^[+-]?\d{1,15}(\.00?)?$/.test(cell)) return Number(cell) || 0;
   return fail(`${stat} is '${cell}'; write a whole number of up to 15 digits, without separators`);
 }
 
-function readRow({ cells, line }: CsvRecord, columns: readonly (Stat | undefined)[], file: string): Row {
+function readRow({ cells, line }: CsvRecord, columns: readonly CsvColumn[], file: string): Row {
   const fail = (reason: string): never => {
     throw new TextError(reason, file, line);
   };
   const values: Partial<Record<Stat, string | number>> = {};
   for (let at = 0; at < Math.max(cells.length, columns.length); at++) {
-    const stat = columns.at(at);
+    const { stat, header = '' } = columns.at(at) ?? {};
     const cell = cells.at(at);
     if (stat === undefined) {
-      if (cell) fail(`field ${at + 1}, '${cell}', has no column in the header`);
+      if (cell && header === '') fail(`field ${at + 1}, '${cell}', has no column in the header`);
       continue;
     }
     const value = readCell(stat, cell ?? fail(`the row ends before its ${stat}`), fail);
@@ -116,7 +123,8 @@ export function readCsv(bytes: Uint8Array, file: string): Results {
     throw new TextError('the file is empty; expected a header such as file_name,prog_name,verdict', file);
   const columns = readHeader(header, file);
   return {
-    stats: [...new Set(columns.filter((stat) => stat !== undefined))],
+    stats: [...new Set(columns.flatMap(({ stat }) => stat ?? []))],
+    ignored: columns.filter(({ stat, header }) => !stat && header !== '').map(({ header }) => header),
     rows: records.map((record) => readRow(record, columns, file)),
   };
 }

@@ -135,5 +135,5 @@ export function formatComparison(
   const cells = pairs.map((pair) => stats.flatMap((stat) => comparedCells(pair, stat, format)));
   if (format !== 'table') return joinLines((format === 'csv' ? csvLines : markdownLines)(columns, cells));
   const { header, rule, body } = layOutTable(columns, cells);
-  return joinLines([header, rule, ...body, ...(body.length > 0 ? [rule] : [])]);
+  return joinLines([header, rule, ...body]);
 }

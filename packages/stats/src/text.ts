@@ -54,15 +54,13 @@ function escapeCharacter(character: string): string {
 
 /** Spells out whatever in a name could move a terminal's cursor or reorder its text. */
 export function escapeName(name: string): string {
-  // eslint-disable-next-line no-control-regex -- control characters are the subject
-  return name.replace(/[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g, escapeCharacter);
+  return escapeLines(name).replace(/[\t\n]/g, escapeCharacter);
 }
+
+// eslint-disable-next-line no-control-regex -- control characters are the subject
+const UNSAFE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
 /** Like `escapeName`, for text whose tabs and line ends belong to it. */
 export function escapeLines(text: string): string {
-  // eslint-disable-next-line no-control-regex -- control characters are the subject
-  return text.replace(
-    /[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g,
-    escapeCharacter,
-  );
+  return text.replace(UNSAFE, escapeCharacter);
 }

@@ -32,7 +32,12 @@ export interface StatOptions extends CollectOptions {
 }
 
 async function readResults(path: string, io: Io): Promise<Results> {
-  return path === '-' ? readCsv(await readStandardInput(io), 'stdin') : readCsv(readFile(path), path);
+  const name = path === '-' ? 'stdin' : path;
+  const results = readCsv(path === '-' ? await readStandardInput(io) : readFile(path), name);
+  for (const column of results.ignored ?? []) {
+    io.err(`drybpf: note: ${escapeName(`${name}: the column '${column}' is no stat, and is left out`)}\n`);
+  }
+  return results;
 }
 
 /** The parts of a sharded run, as one. */
