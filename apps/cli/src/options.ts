@@ -23,6 +23,7 @@ export interface BatchOptions extends LoadOptions {
   readonly logLevel?: number;
   readonly logSize?: number;
   readonly logFixed?: boolean;
+  readonly together?: boolean;
 }
 
 export function collect(value: string, earlier: readonly string[] = []): string[] {
@@ -68,6 +69,7 @@ export function addBatchOptions(command: Command): Command {
         "the log's buffer; a longer log fails the load",
         wholeNumber(0, 2 ** 30 - 1),
       )
+      .option('--together', "count an object's other programs as loaded, for its program arrays")
       .option('--log-fixed', 'keep the start of a log that is too long, not its end')
       .option(
         '-j, --jobs <n>',

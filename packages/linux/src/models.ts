@@ -1,12 +1,10 @@
-import type { Btf } from '@drybpf/btf';
 import { helperModels } from '@drybpf/helpers';
 import { iteratorModels } from '@drybpf/iterators';
 import { kfuncModels } from '@drybpf/kfuncs';
-import type { PrepareOptions } from '@drybpf/loader';
 import { programTypeModels } from '@drybpf/program-types';
 import { structOpsModels } from '@drybpf/struct-ops';
 import { testmodModels } from '@drybpf/testmod';
-import type { Kernel } from '@drybpf/uapi';
+import type { Kernel, TypeRef } from '@drybpf/uapi';
 import type { Model } from '@drybpf/verifier';
 
 /** Everything that we model. A module's models apply only to a kernel that has the module. */
@@ -29,14 +27,12 @@ export function withPlugins(plugins: readonly Model[] | undefined): readonly Mod
   return models;
 }
 
-/** What map creation must know of a kernel, and its types do not say. */
-export function registrationsOf(models: readonly Model[], kernel: Kernel): PrepareOptions {
+/** Map creation must know which structs the kernel can release, and its types do not say. */
+export function hasDestructor(models: readonly Model[], kernel: Kernel, { btf, id }: TypeRef): boolean {
   const applies = ({ module }: Model): boolean =>
     module === undefined || kernel.modules.some(({ name }) => name === module);
-  return {
-    // A module's type that we have no model of gets through, for the verifier to call it unsupported.
-    registersStructOps: (name: string, types: Btf) =>
-      models.some((model) => model.kind === 'struct-ops' && model.name === name && applies(model)) ||
-      types.find(`bpf_struct_ops_${name}`, 'struct') !== undefined,
-  };
+  const { name } = btf.type(id);
+  return models.some(
+    (model) => model.kind === 'kernel-objects' && model.destructible?.includes(name) && applies(model),
+  );
 }

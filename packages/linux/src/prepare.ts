@@ -1,4 +1,4 @@
-import { parseMapOverride, parsePreset, prepareObject, rewriteLog } from '@drybpf/loader';
+import { parseMapOverride, parsePreset, prepareObject, rewriteLog, SettingError } from '@drybpf/loader';
 import type {
   BpfObject,
   LinkedProgram,
@@ -12,11 +12,10 @@ import type {
   PrepareOptions,
   Preset,
 } from '@drybpf/loader';
-import { SettingError } from '@drybpf/loader';
 import type { Kernel, LineInfo, LoadRequest } from '@drybpf/uapi';
 import { verifyProgram } from '@drybpf/verifier';
-import type { LogOptions, Model, Observer, VerifierResult } from '@drybpf/verifier';
-import { registrationsOf, withPlugins } from './models.js';
+import type { LogOptions, Model, Observer, Statistics, VerifierResult } from '@drybpf/verifier';
+import { hasDestructor, withPlugins } from './models.js';
 
 export interface VerificationOptions extends Omit<PrepareOptions, 'presets' | 'mapOverrides'> {
   /** Models of your own. One of the same thing as a standard model replaces it. Pass the same list each time. */
@@ -28,6 +27,11 @@ export interface VerificationOptions extends Omit<PrepareOptions, 'presets' | 'm
   /** `ProgramFlag` bits to add to every program. */
   readonly flags?: number;
   readonly log?: LogOptions;
+  /**
+   * Whether the object's programs count as loaded together. If they do not, libbpf fails when it fills a
+   * program array with one of the others, as it does under veristat.
+   */
+  readonly together?: boolean;
 }
 
 /** Settings for one program. Its `flags` add to the object's, and the rest outranks them. */
@@ -51,13 +55,13 @@ export type VerifiedReport = VerifierResult &
     readonly source: LineInfo | undefined;
   };
 
-/** A program that never reached the verifier. */
+/** A load that libbpf gave up: before the verifier or, with a log and statistics, after it accepted. */
 export interface RefusedReport extends Described {
   readonly stage: 'loader';
   readonly verdict: 'failure';
   readonly errno: number;
   readonly log: string;
-  readonly statistics: undefined;
+  readonly statistics: Statistics | undefined;
   readonly refusal: LoadRefusal;
 }
 
@@ -78,6 +82,19 @@ function findProgram(object: BpfObject, name: string): ObjectProgram {
     'unknown-program',
     `there is no program '${name}'; the object has ${names || 'none'}`,
   );
+}
+
+function refuse(described: Described, refusal: LoadRefusal, accepted?: VerifierResult): RefusedReport {
+  const { log = '', statistics } = accepted ?? {};
+  return {
+    ...described,
+    stage: 'loader',
+    verdict: 'failure',
+    errno: refusal.errno,
+    log,
+    statistics,
+    refusal,
+  };
 }
 
 function report(program: ObjectProgram, linked: LinkedProgram, result: VerifierResult): VerifiedReport {
@@ -102,10 +119,10 @@ export function prepareVerification(
   kernel: Kernel,
   options: VerificationOptions = {},
 ): Verification {
-  const { plugins, presets, mapOverrides, flags = 0, log, ...loading } = options;
+  const { plugins, presets, mapOverrides, flags = 0, log, together, ...loading } = options;
   const models = withPlugins(plugins);
   const prepared = prepareObject(object, kernel, {
-    ...registrationsOf(models, kernel),
+    hasDestructor: (type) => hasDestructor(models, kernel, type),
     ...loading,
     presets: presets?.map((preset) => (typeof preset === 'string' ? parsePreset(preset) : preset)),
     mapOverrides: mapOverrides?.map((change) =>
@@ -116,23 +133,14 @@ export function prepareVerification(
   function verify(named: ObjectProgram | string, own: ProgramOptions = {}): ProgramReport {
     const program = typeof named === 'string' ? findProgram(object, named) : named;
     const linked = prepared.link(program, { ...own, flags: flags | (own.flags ?? 0) });
-    if (!linked.ok) {
-      const { refusal, notes } = linked;
-      const { errno } = refusal;
-      return {
-        stage: 'loader',
-        verdict: 'failure',
-        errno,
-        log: '',
-        statistics: undefined,
-        program,
-        notes,
-        refusal,
-      };
-    }
+    const described = { program, notes: linked.notes };
+    if (!linked.ok) return refuse(described, linked.refusal);
+
     const { capabilities } = options;
     const settings = { kernel, models, capabilities, log: own.log ?? log, observer: own.observer };
-    return report(program, linked, verifyProgram(linked.request, settings));
+    const result = verifyProgram(linked.request, settings);
+    const late = result.verdict === 'success' && !together ? linked.lateRefusal : undefined;
+    return late ? refuse(described, late, result) : report(program, linked, result);
   }
   return { prepared, verify };
 }

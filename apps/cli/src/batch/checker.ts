@@ -13,6 +13,7 @@ import { resultOf, resultOfBug, type ObjectResult, type ProgramResult } from './
 export interface Settings extends LoadSettings {
   readonly log: LogOptions;
   readonly fixups: 'maps' | 'veristat';
+  readonly together?: boolean;
   readonly filters: readonly Filter[];
 }
 
@@ -55,13 +56,13 @@ function settingsFor({ variables, maps }: BpfObject, { verification }: Settings)
 }
 
 export async function createChecker(settings: Settings, { kernel, plugins }: Environment): Promise<Checker> {
-  const { log, fixups, filters, strict } = settings;
+  const { log, fixups, together, filters, strict } = settings;
   const selects = filters.length > 0 ? (await import('@drybpf/stats')).selectsName : (): boolean => true;
 
   function checkObject(path: string, { embedded, open }: ObjectInFile, isOneOfMany: boolean): ObjectResult {
     const object = open(strict);
     const own = isOneOfMany ? settingsFor(object, settings) : settings.verification;
-    const verification = prepareVerification(object, kernel, { ...own, plugins, log, fixups });
+    const verification = prepareVerification(object, kernel, { ...own, plugins, log, fixups, together });
     const file = labelOf(basename(path), embedded);
     const selected = object.programs.filter(({ name }) => selects(filters, file, name));
     return {

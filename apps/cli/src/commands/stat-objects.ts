@@ -135,6 +135,7 @@ export async function collectStats(
     ...parseLoadOptions(options),
     log: logOf(options),
     fixups: 'veristat',
+    together: options.together,
     filters,
   };
   const listed = await listInputs(args, io);

@@ -26,6 +26,7 @@ function settingsOf(options: VerifyOptions): Settings {
       fixed: options.logFixed,
     },
     fixups: 'maps',
+    together: options.together,
     filters: (options.program ?? []).map((program) => ({ kind: 'name', deny: false, program })),
   };
 }

@@ -15,7 +15,7 @@ export interface TextStyle {
   readonly showsLog: boolean;
 }
 
-export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
+const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 function errnoName(errno: number): string {
   return Object.entries(Errno).find(([, number]) => number === errno)?.[0] ?? `error ${errno}`;
@@ -24,7 +24,8 @@ function errnoName(errno: number): string {
 function summarise({ verdict, statistics, stage, errno, message = '' }: ProgramResult): string {
   if (verdict === 'unsupported') return `: ${escapeName(message)}`;
   if (verdict === 'success') return ` (${count(statistics?.insns ?? 0, 'instruction')} processed)`;
-  return `${stage === 'loader' ? ' before the verifier' : ''} (${errnoName(errno)})`;
+  const when = stage === 'loader' ? ` ${statistics ? 'after' : 'before'} the verifier` : '';
+  return `${when} (${errnoName(errno)})`;
 }
 
 function* explain(result: ProgramResult, showsLog: boolean): Generator<string> {
@@ -32,12 +33,16 @@ function* explain(result: ProgramResult, showsLog: boolean): Generator<string> {
   if (verdict === 'failure') {
     if (source) yield `${source.file.replace(/^.*[/\\]/, '')}:${source.line}: ${source.text.trim()}`;
     else if (insn !== undefined) yield `at instruction ${insn}`;
-    const logged = showsLog ? [] : log.split('\n').filter((line) => line !== '' && !STATISTIC.test(line));
+    const logged =
+      showsLog || result.stage === 'loader'
+        ? []
+        : log.split('\n').filter((line) => line !== '' && !STATISTIC.test(line));
     yield* logged.length > 0
       ? logged.slice(-MESSAGE_LINES)
       : message.split('\n').filter((line) => line !== '');
   }
   if (hint !== undefined) yield `hint: ${hint}`;
+  if (result.code === 'slot-program-not-loaded') yield 'hint: --together counts the other programs as loaded';
   for (const note of notes) yield `note: ${note.message}`;
 }
 
