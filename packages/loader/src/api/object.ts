@@ -18,6 +18,7 @@ export type NoteCode =
   | 'big-endian'
   | 'unusable-btf'
   | 'sizeless-function'
+  | 'doubled-offset'
   | 'map-without-btf'
   | 'guessed-program-type'
   | 'unguessable-program-type';

@@ -24,6 +24,7 @@ export function createLinker(
   options: PrepareOptions,
 ): (program: ParsedFunction, settings: LinkOptions) => LinkResult {
   const chooseKind = kindChooser(object, options);
+  const programArrays = stages.wanted.filter(({ type, origin }) => type === 'prog_array' && origin === 'btf');
   const exceptionTags = once(() => exceptionCallbackTags(object));
   // libbpf relocates all of `.text`, so a fault in a function that nothing calls still stops the load.
   const subprogramCode = once(() => relocate(object.subprograms));
@@ -43,9 +44,8 @@ export function createLinker(
   /** A program that only an optional map uses is verified as it would be once that map is turned on. */
   function findRole(program: ParsedFunction): StructOpsRole | undefined {
     const { declaredTypes } = object;
-    const wanted = stages.wanted.filter(({ origin }) => origin === 'struct_ops');
-    const { role } = matchStructOps(wanted, declaredTypes, stages.kernelTypes, program);
-    if (role) return role;
+    const { role } = matchStructOps(stages.structOpsMaps, declaredTypes, stages.kernelTypes, program);
+    if (role || program.type !== 'struct_ops') return role;
     const optional = object.maps.find(({ members }) => [...members.values()].includes(program.name));
     return optional && matchStructOps([optional], declaredTypes, stages.kernelTypes, program).role;
   }
@@ -84,7 +84,7 @@ export function createLinker(
       ...attachment,
       bigEndian: object.bigEndian,
     };
-    const lateRefusal = findUnfilledSlot(stages.wanted, program.name);
+    const lateRefusal = findUnfilledSlot(programArrays, program.name);
     return { ok: true, request, poisoned: code.poisoned, lateRefusal, notes };
   }
 

@@ -31,6 +31,9 @@ interface Site {
 
 /** Works out what each relocated instruction refers to. Linking fills in the numbers. */
 export function readCodeRelocations(source: Source, code: Code, targets: Targets): void {
+  const isFromGcc = new TextDecoder()
+    .decode(source.elf.section('.comment')?.data.subarray(0, 64))
+    .includes('GCC:');
   for (const [codeSection, functions] of code) {
     for (const [ordinal, { offset, symbol }] of source.elf.relocations(codeSection).entries()) {
       if (offset % INSTRUCTION_SIZE || offset >= codeSection.size) {
@@ -54,10 +57,23 @@ export function readCodeRelocations(source: Source, code: Code, targets: Targets
         );
       }
       const relocation = classify({ index, insn, symbol, symbolName, section, invalid }, targets);
+      if (isFromGcc && relocation.kind !== 'map' && hasOffsetTwice(insn, symbol))
+        source.note('doubled-offset', doubledOffset(symbolName));
       owner.relocations.set(index, relocation);
       owner.references.set(index, nameOf(relocation, targets) ?? symbolName);
     }
   }
+}
+
+/** The instruction should hold only the distance from the symbol. */
+function hasOffsetTwice({ code, imm }: Instruction, { type, value }: ElfSymbol): boolean {
+  const isOffset = type === SymbolType.object || type === SymbolType.function;
+  return isOffset && value !== 0 && imm === (code === Opcode.CALL ? value - 1 : value);
+}
+
+function doubledOffset(name: string): string {
+  const effect = 'so libbpf resolves it to the wrong place, and so does this check';
+  return `the assembler put the offset of '${name}' into a reference to it, as binutils 2.40 does, ${effect}`;
 }
 
 function classify(site: Site, targets: Targets): Relocation {

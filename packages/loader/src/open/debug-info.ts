@@ -37,7 +37,7 @@ function readOptional<T>(source: Source, section: ElfSection, read: () => T): T 
     const offset = section.offset + error.offset;
     const problem = `section ${section.name} is corrupted: ${error.reason} (at byte ${offset})`;
     if (needsTypes(source)) throw new ObjectError('malformed-btf', problem, Errno.EINVAL, offset);
-    source.notes.push({ code: 'unusable-btf', message: `${problem}; it is ignored, as libbpf would` });
+    source.note('unusable-btf', `${problem}; it is ignored, as libbpf would`);
     return undefined;
   }
 }

@@ -43,10 +43,8 @@ export function openObject(bytes: Uint8Array, options: OpenOptions = {}): BpfObj
 
 function parse(source: Source, name: string): ParsedObject {
   const { bigEndian, notes } = source;
-  if (bigEndian) {
-    const message = 'a big-endian object, which libbpf would load only on a big-endian kernel';
-    notes.push({ code: 'big-endian', message });
-  }
+  if (bigEndian)
+    source.note('big-endian', 'a big-endian object, which libbpf loads only on a big-endian kernel');
   const license = readLicense(source.elf);
   const code = readCode(source);
   const subprograms = code.get(source.elf.section('.text') ?? source.elf.sections[0]) ?? [];

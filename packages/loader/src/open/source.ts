@@ -54,10 +54,14 @@ export class Source {
     return this.symbolsBySection.get(section.index) ?? [];
   }
 
-  /** Goes on past something that libbpf refuses. One note of each kind is enough. */
+  /** One note of each kind is enough. */
+  note(code: NoteCode, message: string): void {
+    if (!this.notes.some((note) => note.code === code)) this.notes.push({ code, message });
+  }
+
+  /** Goes on past something that libbpf refuses. */
   tolerate(code: NoteCode, errno: number, warning: string): void {
     if (this.strict) throw new ObjectError('refused-by-libbpf', warning, errno);
-    if (this.notes.some((note) => note.code === code)) return;
-    this.notes.push({ code, message: `libbpf would refuse this object: ${warning}` });
+    this.note(code, `libbpf would refuse this object: ${warning}`);
   }
 }

@@ -39,8 +39,11 @@ function fitsTemplate(map: BpfMap, template: BpfMap): boolean {
 }
 
 /** libbpf fills program arrays last, and fails there on a program that it was told not to load. */
-export function findUnfilledSlot(maps: readonly ObjectMap[], loaded: string): LoadRefusal | undefined {
-  for (const map of maps.filter(({ type, origin }) => type === 'prog_array' && origin === 'btf')) {
+export function findUnfilledSlot(
+  programArrays: readonly ObjectMap[],
+  loaded: string,
+): LoadRefusal | undefined {
+  for (const map of programArrays) {
     const unfilled = inOrder(map).find(([, name]) => name !== loaded);
     if (!unfilled) continue;
     const [slot, program] = unfilled;

@@ -17,6 +17,8 @@ export interface Stages {
   readonly kernelTypes: KernelTypes;
   /** The maps that are to be created. */
   readonly wanted: readonly ParsedMap[];
+  /** Those of them that are struct_ops. */
+  readonly structOpsMaps: readonly ParsedMap[];
   readonly externs: () => ResolvedExterns;
   readonly btf: () => LoadedBtf;
   readonly maps: () => CreatedMaps;
@@ -28,6 +30,7 @@ export function planStages(object: ParsedObject, kernel: Kernel, options: Prepar
   const context: SyscallContext = { kernel, capabilities, hasDestructor };
   const kernelTypes = new KernelTypes(kernel, capabilities);
   const wanted = object.maps.filter((map) => options.createsMap?.(map) ?? map.autocreate);
+  const structOpsMaps = wanted.filter(({ origin }) => origin === 'struct_ops');
   const overridden = applyMapOverrides(object.maps, options.mapOverrides ?? []);
   const contents = initialContents(object, overridden, options);
 
@@ -35,7 +38,6 @@ export function planStages(object: ParsedObject, kernel: Kernel, options: Prepar
   const btf = once(() => loadProgramBtf(object, context));
   const maps = once(() => {
     const { kconfig } = externs();
-    const structOpsMaps = wanted.filter(({ origin }) => origin === 'struct_ops');
     const structOps = matchStructOps(structOpsMaps, object.declaredTypes, kernelTypes).values;
     const orders = wanted.map((parsed): MapOrder => ({
       parsed,
@@ -45,5 +47,5 @@ export function planStages(object: ParsedObject, kernel: Kernel, options: Prepar
     }));
     return createMaps(orders, { context, btf: btf().btf, registersStructOps });
   });
-  return { kernelTypes, wanted, externs, btf, maps };
+  return { kernelTypes, wanted, structOpsMaps, externs, btf, maps };
 }
