@@ -165,9 +165,7 @@ export class Btf {
     if (id < this.firstId && this.base) return this.base.record(id);
     const { words } = this.sections;
     const at = this.wordOf(id);
-    const length = recordWords(words[at + 1]);
-    if (length === 0 || at + length > words.length) throw new BtfError('the saved BTF index is damaged', 0);
-    return words.subarray(at, at + length);
+    return words.subarray(at, at + recordWords(words[at + 1]));
   }
 
   /** Where a type's record starts in the bytes of the BTF that holds it. */
@@ -183,15 +181,19 @@ export class Btf {
 
   private wordOf(id: number): number {
     if (id === 0 || !this.has(id)) {
-      throw new BtfError(`there is no BTF type ${String(id)}`, this.sections.typesStart);
+      throw new BtfError(`there is no BTF type ${id}`, this.sections.typesStart);
     }
-    return this.offsets[id - this.firstId];
+    const { words } = this.sections;
+    const at = this.offsets[id - this.firstId];
+    const length = recordWords(words[at + 1]);
+    if (length === 0 || at + length > words.length) throw new BtfError('the saved BTF index is damaged', 0);
+    return at;
   }
 
   private decode(id: number): BtfType {
     if (id === 0) return VOID;
     const fail = (reason: string): never => {
-      throw new BtfError(`BTF type ${String(id)} ${reason}`, this.offsetOf(id));
+      throw new BtfError(`BTF type ${id} ${reason}`, this.offsetOf(id));
     };
     const string = (offset: number): string =>
       this.strings.get(offset) ?? fail('has a name outside the strings');
@@ -213,7 +215,7 @@ export class Btf {
     for (const position of chainOf(this.nameIndex(), name)) {
       const id = this.firstId + position;
       if (kind !== undefined && this.kindOf(id) !== kind) continue;
-      const other = this.strings.get(this.sections.words[this.offsets[position]]);
+      const other = this.strings.get(this.sections.words[this.wordOf(id)]);
       if (other && accepts(other)) found.push(this.type(id) as TypeOfKind<K>);
     }
     return found;
@@ -230,7 +232,7 @@ export class Btf {
   }
 
   private endless(id: number): BtfError {
-    const reason = `BTF type ${String(id)} is part of a cycle, or more than ${String(BTF_LIMITS.chain)} types deep`;
+    const reason = `BTF type ${id} is part of a cycle, or more than ${BTF_LIMITS.chain} types deep`;
     return new BtfError(reason, this.offsetOf(id));
   }
 }

@@ -50,7 +50,7 @@ export class BtfBuilder {
 
   replace(id: number, type: TypeSpec): void {
     if (!Number.isInteger(id) || id < this.firstId || id >= this.nextId) {
-      throw new RangeError(`the builder holds no type ${String(id)}`);
+      throw new RangeError(`the builder holds no type ${id}`);
     }
     this.unindexed.delete(this.records[id - this.firstId]);
     this.records[id - this.firstId] = this.encode(type);

@@ -57,7 +57,7 @@ export function decodeType(id: number, record: Uint32Array, context: RecordConte
 }
 
 function linkage(value: number, context: RecordContext): Linkage {
-  return LINKAGES.at(value) ?? context.fail(`has the unknown linkage ${String(value)}`);
+  return LINKAGES.at(value) ?? context.fail(`has the unknown linkage ${value}`);
 }
 
 function members(record: Uint32Array, hasBitfieldSizes: boolean, context: RecordContext): Member[] {

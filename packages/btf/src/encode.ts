@@ -40,7 +40,7 @@ interface Body {
 export function encodeType(spec: TypeSpec, addString: AddString): Uint32Array {
   const name = addString(spec.name ?? '');
   const { vlen = 0, kindFlag = false, words } = encodeBody(spec, addString);
-  if (vlen > 0xffff) throw new RangeError(`a BTF type holds at most 65535 entries, not ${String(vlen)}`);
+  if (vlen > 0xffff) throw new RangeError(`a BTF type holds at most 65535 entries, not ${vlen}`);
   const info = (Number(kindFlag) << 31) | (BTF_KINDS.indexOf(spec.kind) << 24) | vlen;
   return Uint32Array.from([name, info, ...words]);
 }

@@ -7,15 +7,15 @@ export class BtfError extends Error {
   readonly offset: number;
 
   constructor(reason: string, offset: number) {
-    super(`${reason} (at byte ${String(offset)})`);
+    super(`${reason} (at byte ${offset})`);
     this.reason = reason;
     this.offset = offset;
   }
 }
 
 export const BTF_LIMITS = {
-  /** Bytes in one BTF or `.BTF.ext` section. A kernel's BTF has about 6 million. */
-  bytes: 128 * 1024 * 1024,
+  /** Bytes in one BTF or `.BTF.ext` section. A kernel's BTF has about 5 million. */
+  bytes: 64 * 1024 * 1024,
   /** Types, the base's included. This is the kernel's own limit. */
   types: 0xfffff,
   /** Bytes in one name or source line. */

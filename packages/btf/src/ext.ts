@@ -91,7 +91,7 @@ const CORE_RELOCATIONS: Table<CoreRelocation> = {
   recordSize: 16,
   read: ({ u32, string }, at) => {
     const kind = CORE_RELOCATION_KINDS.at(u32(at + 12));
-    if (!kind) throw new BtfError(`unknown CO-RE relocation kind ${String(u32(at + 12))}`, at + 12);
+    if (!kind) throw new BtfError(`unknown CO-RE relocation kind ${u32(at + 12)}`, at + 12);
     return { offset: u32(at), kind, typeId: u32(at + 4), access: string(at + 8) };
   },
 };
@@ -130,7 +130,7 @@ function readTable<T>(source: Source, table: Table<T>): Map<string, T[]> {
   if (end <= start + 4) throw bad('table has no records', start);
   const recordSize = u32(start);
   if (recordSize < table.recordSize || recordSize % 4 !== 0) {
-    throw bad(`records have the impossible size ${String(recordSize)}`, start);
+    throw bad(`records have the impossible size ${recordSize}`, start);
   }
 
   for (let at = start + 4; at < end;) {

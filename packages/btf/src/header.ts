@@ -13,17 +13,17 @@ export interface Preamble {
 
 export function readPreamble(bytes: Uint8Array, format: string): Preamble {
   if (bytes.length > BTF_LIMITS.bytes) {
-    throw new BtfError(`${format} is larger than the limit of ${String(BTF_LIMITS.bytes)} bytes`, 0);
+    throw new BtfError(`${format} is larger than the limit of ${BTF_LIMITS.bytes} bytes`, 0);
   }
   if (bytes.length < HEADER_SIZE) throw new BtfError(`${format} header is cut short`, bytes.length);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const bigEndian = view.getUint16(0) === MAGIC;
   if (view.getUint16(0, !bigEndian) !== MAGIC) throw new BtfError(`not ${format}: wrong magic number`, 0);
-  if (bytes[2] !== 1) throw new BtfError(`unknown ${format} version ${String(bytes[2])}`, 2);
+  if (bytes[2] !== 1) throw new BtfError(`unknown ${format} version ${bytes[2]}`, 2);
   const u32 = (offset: number): number => view.getUint32(offset, !bigEndian);
   const headerSize = u32(4);
   if (headerSize < HEADER_SIZE || headerSize > bytes.length) {
-    throw new BtfError(`${format} header has the impossible size ${String(headerSize)}`, 4);
+    throw new BtfError(`${format} header has the impossible size ${headerSize}`, 4);
   }
   return { bigEndian, headerSize, u32 };
 }

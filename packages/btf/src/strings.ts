@@ -45,10 +45,10 @@ export class StringTable {
     if (offset >= this.end) return undefined;
     const { bytes } = this;
     const from = offset - this.start;
-    let text = '';
+    const codes: number[] = [];
     for (let i = from; i < from + SHORT && bytes[i] < 0x80; i++) {
-      if (bytes[i] === 0) return text;
-      text += String.fromCharCode(bytes[i]);
+      if (bytes[i] === 0) return String.fromCharCode.apply(null, codes);
+      codes.push(bytes[i]);
     }
     return this.long.get(from) ?? this.decode(from);
   }

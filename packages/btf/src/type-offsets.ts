@@ -29,8 +29,8 @@ export function scanTypes({ words, typesStart }: Sections, firstId: number): Uin
   }
   const reason =
     count === offsets.length
-      ? `BTF has more than the limit of ${String(BTF_LIMITS.types)} types`
-      : `BTF type ${String(firstId + count)} has the unknown kind ${String(kindNumber(words[end + 1]))}`;
+      ? `BTF has more than the limit of ${BTF_LIMITS.types} types`
+      : `BTF type ${firstId + count} has the unknown kind ${kindNumber(words[end + 1])}`;
   throw new BtfError(reason, typesStart + 4 * end);
 }
 

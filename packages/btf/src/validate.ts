@@ -25,9 +25,9 @@ function referencesOf(type: BtfType): number[] {
 export function validateBtf(btf: Btf): void {
   for (const type of btf.ownTypes()) {
     const bad = (reason: string): BtfError =>
-      new BtfError(`BTF type ${String(type.id)} ${reason}`, btf.offsetOf(type.id));
+      new BtfError(`BTF type ${type.id} ${reason}`, btf.offsetOf(type.id));
     const missing = referencesOf(type).find((id) => !btf.has(id));
-    if (missing !== undefined) throw bad(`refers to type ${String(missing)}, which does not exist`);
+    if (missing !== undefined) throw bad(`refers to type ${missing}, which does not exist`);
     if (type.kind === 'func' && btf.kindOf(type.type) !== 'func_proto')
       throw bad('is a function without a prototype');
   }

@@ -136,7 +136,7 @@ export class TypeComparison {
   ): boolean {
     if (depth.nested >= MAX_DEPTH || depth.chained >= MAX_DEPTH)
       throw new Unresolvable('types are nested too deeply');
-    const key = `${relation} ${String(localId)} ${String(targetId)}`;
+    const key = `${relation} ${localId} ${targetId}`;
     const answer =
       this.known.get(key) ?? compare(this.local.skipModifiers(localId), this.target.skipModifiers(targetId));
     this.known.set(key, answer);

@@ -35,7 +35,7 @@ function typeName({ kind, name }: BtfType): string {
 
 /** Such as `[7] struct task_struct`. */
 export function labelOf(type: BtfType): string {
-  return `[${String(type.id)}] ${typeName(type)}`;
+  return `[${type.id}] ${typeName(type)}`;
 }
 
 export function describeCoreSpec(spec: CoreSpec): CoreDescription {
@@ -46,7 +46,7 @@ export function describeCoreSpec(spec: CoreSpec): CoreDescription {
     return {
       type,
       enumerator: enumerator.name,
-      text: `${head}::${enumerator.name} = ${String(enumerator.value)}`,
+      text: `${head}::${enumerator.name} = ${enumerator.value}`,
     };
   }
   if (subjectOf(spec.kind) === 'type') return { type, text: head };
@@ -54,10 +54,10 @@ export function describeCoreSpec(spec: CoreSpec): CoreDescription {
   const path = spec.steps
     .map((step, level) => {
       if (step.kind === 'member') return `.${step.member.name}`;
-      return level > 0 || step.index > 0 ? `[${String(step.index)}]` : '';
+      return level > 0 || step.index > 0 ? `[${step.index}]` : '';
     })
     .join('');
-  const offset = String(bitOffset >>> 3) + (bitOffset % 8 === 0 ? '' : `.${String(bitOffset % 8)}`);
+  const offset = String(bitOffset >>> 3) + (bitOffset % 8 === 0 ? '' : `.${bitOffset % 8}`);
   const text = `${head}${path} (${spec.indexes.join(':')} @ offset ${offset})`;
   return { type, field: path.replace(/^\./, ''), text };
 }

@@ -87,7 +87,7 @@ export class CoreRelocator {
 
   private parse(relocation: Omit<CoreRelocation, 'offset'>): CoreSpec {
     const { typeId, kind, access } = relocation;
-    if (!this.local.has(typeId)) throw new Unresolvable(`there is no type [${String(typeId)}]`);
+    if (!this.local.has(typeId)) throw new Unresolvable(`there is no type [${typeId}]`);
     const root = this.local.type(typeId);
     if (!root.name && kind !== 'type_id_local') {
       throw new Unresolvable(`target candidate search failed for ${labelOf(root)}: it has no name`);
@@ -153,12 +153,10 @@ export class CoreRelocator {
 
 function checkAgreement(first: Match, other: Match): void {
   if (other.spec.bitOffset !== first.spec.bitOffset) {
-    throw new Unresolvable(
-      `field offset ambiguity: ${String(other.spec.bitOffset)} != ${String(first.spec.bitOffset)}`,
-    );
+    throw new Unresolvable(`field offset ambiguity: ${other.spec.bitOffset} != ${first.spec.bitOffset}`);
   }
   if (other.measured.value !== first.measured.value) {
-    const values = `success ${String(other.measured.value)} != success ${String(first.measured.value)}`;
+    const values = `success ${other.measured.value} != success ${first.measured.value}`;
     throw new Unresolvable(`relocation decision ambiguity: ${values}`);
   }
 }

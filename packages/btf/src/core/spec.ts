@@ -31,7 +31,7 @@ export function subjectOf(kind: CoreRelocationKind): 'field' | 'type' | 'enumera
 
 export function requireSize(btf: Btf, id: number, pointerSize?: number): number {
   const size = btf.sizeOf(id, pointerSize);
-  if (size === undefined || size > 0xffffffff) throw new Unresolvable(`type [${String(id)}] has no size`);
+  if (size === undefined || size > 0xffffffff) throw new Unresolvable(`type [${id}] has no size`);
   return size;
 }
 
@@ -77,7 +77,7 @@ function walk(btf: Btf, root: number, indexes: readonly number[]): Pick<CoreSpec
     }
     if (level > 0) {
       if (type.kind !== 'array' || !isInBounds(type, index, steps.at(-1))) {
-        throw new Unresolvable(`type [${String(type.id)}] has no part ${String(index)}`);
+        throw new Unresolvable(`type [${type.id}] has no part ${index}`);
       }
       type = btf.skipModifiers(type.elementType);
     }

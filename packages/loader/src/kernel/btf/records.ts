@@ -34,6 +34,7 @@ const RECORD_RULES: Record<BtfKind, RecordRule> = {
 };
 
 const RESERVED_INFO_BITS = 0x60ff0000;
+// The kernel also takes Latin-1 letters, but compilers write UTF-8, in which no other character passes.
 const IDENTIFIER = /^[A-Za-z_.][\w.]{0,511}$/;
 const MAX_NAME_BYTES = 512;
 

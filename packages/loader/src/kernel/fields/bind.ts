@@ -42,18 +42,12 @@ export function bindFields(
 
 function findKernelStruct(kernel: Kernel, name: string): TypeRef | undefined {
   const { vmlinux } = kernel;
-  // The kernel compares empty names too, so an anonymous struct is taken for its first anonymous one.
-  const builtIn = name ? vmlinux.find(name, 'struct') : firstAnonymousStruct(vmlinux);
+  const builtIn = vmlinux.find(name, 'struct');
   if (builtIn) return { btf: vmlinux, id: builtIn.id };
   for (const { types } of kernel.modules) {
     const found = types.find(name, 'struct', { own: true });
     if (found) return { btf: types, id: found.id };
   }
-  return undefined;
-}
-
-function firstAnonymousStruct(btf: Btf): BtfType | undefined {
-  for (const type of btf.ownTypes()) if (type.kind === 'struct' && !type.name) return type;
   return undefined;
 }
 
