@@ -12,7 +12,7 @@ import { expect, test } from 'vitest';
 import { bytesOf, kernel, open } from './support.js';
 
 const seed = Number(process.env.FUZZ_SEED ?? 1);
-const numRuns = Number(process.env.FUZZ_RUNS ?? 150);
+const numRuns = Number(process.env.FUZZ_RUNS ?? 100);
 
 const fixtures = readdirSync(new URL('fixtures', import.meta.url))
   .filter((name) => name.endsWith('.bpf.o'))

@@ -97,7 +97,7 @@ describe('containers', () => {
     expect(openObject(host.subarray(0, 70 + object.length)).programs[0].name).toBe('count');
   });
 
-  test.each(['\n', '\r\n'])("bpftool's skeleton, with lines that end in %j", (end) => {
+  test.each(['\n', '\r\n', '\r'])("bpftool's skeleton, with lines that end in %j", (end) => {
     const escapes = [...object].map(
       (byte, at) => (at % 19 ? '' : `\\${end}`) + (byte ? `\\x${hex(byte)}` : '\\0'),
     );
@@ -109,6 +109,7 @@ describe('containers', () => {
   });
 
   test('a list of bytes in Rust or C', () => {
+    expect(findObjects(Buffer.from(`\ufeff[${object.join()}]`, 'utf16le'))[0].bytes).toEqual(object);
     expect(findObjects(text(`const DATA: &[u8] = &[\n ${object.join(', ')},\n];`))[0].bytes).toEqual(object);
     expect(findObjects(text(`char o[] = { 0x${[...object].map(hex).join(',\n 0x')} };`))[0].bytes).toEqual(
       object,

@@ -106,7 +106,7 @@ export interface BpfObject {
 export interface FoundObject {
   readonly bytes: Uint8Array;
   readonly container: 'none' | 'binary' | 'skeleton';
-  /** Where it starts in the file. */
+  /** Where it starts in the file; in a skeleton, counted in characters. */
   readonly offset: number;
   /** The object's name, when the file gives one. */
   readonly name?: string;

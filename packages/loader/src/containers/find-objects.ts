@@ -4,8 +4,9 @@ import { ObjectError } from '../api/errors.js';
 import type { FoundObject } from '../api/object.js';
 import { LibbpfErrno } from '../errno.js';
 import { OBJECT_LIMITS } from '../limits.js';
-import { describeForeignElf, describeOther, isText } from './identify.js';
+import { describeForeignElf, describeOther } from './identify.js';
 import { readSkeleton } from './skeleton.js';
+import { encodingOf } from './text.js';
 
 /** Each failed attempt may have read a whole section table, so their number needs a bound. */
 const DAMAGED_CANDIDATES = 8;
@@ -22,7 +23,8 @@ export function findObjects(bytes: Uint8Array): FoundObject[] {
   const header = isElf(bytes) ? headerOf(bytes) : undefined;
   if (header && isBpfObject(header)) return [{ bytes, container: 'none', offset: 0 }];
 
-  const found = !header && isText(bytes) ? inSkeleton(bytes) : embedded(bytes);
+  const encoding = header ? undefined : encodingOf(bytes);
+  const found = encoding ? inSkeleton(bytes, encoding) : embedded(bytes);
   if (found.length > 0) return found;
   throw header ? describeForeignElf(header) : describeOther(bytes);
 }
@@ -43,8 +45,8 @@ function isBpfObject({ bits, type, machine }: ElfHeader): boolean {
   );
 }
 
-function inSkeleton(text: Uint8Array): FoundObject[] {
-  return readSkeleton(text).filter(({ bytes }) => startsBpfObject(bytes));
+function inSkeleton(text: Uint8Array, encoding: string): FoundObject[] {
+  return readSkeleton(text, encoding).filter(({ bytes }) => startsBpfObject(bytes));
 }
 
 function startsBpfObject(bytes: Uint8Array): boolean {

@@ -1,8 +1,9 @@
 import { FileType, Machine, type ElfHeader } from '@drybpf/elf';
 import { ObjectError, type ObjectErrorCode } from '../api/errors.js';
 import { LibbpfErrno } from '../errno.js';
+import { encodingOf } from './text.js';
 
-const SAMPLE = 8192;
+const SAMPLE = 64 * 1024;
 const COMPILE = 'clang -O2 -g --target=bpf -c';
 const BITCODE = 'LLVM bitcode, not a BPF object; compile it with `llc -march=bpf -filetype=obj`';
 const NO_OBJECT = 'with no BPF object inside';
@@ -17,10 +18,6 @@ const SIGNATURES: readonly (readonly [hex: RegExp, code: ObjectErrorCode, descri
 
 const mistake = (code: ObjectErrorCode, message: string): ObjectError =>
   new ObjectError(code, message, LibbpfErrno.FORMAT, 0);
-
-export function isText(bytes: Uint8Array): boolean {
-  return !bytes.subarray(0, SAMPLE).includes(0);
-}
 
 export function describeForeignElf({ machine, type, bits }: ElfHeader): ObjectError {
   if (machine === Machine.bpf || machine === Machine.none) {
@@ -37,14 +34,15 @@ export function describeForeignElf({ machine, type, bits }: ElfHeader): ObjectEr
 export function describeOther(bytes: Uint8Array): ObjectError {
   if (bytes.length === 0) return mistake('not-an-object', 'an empty file, not a BPF object');
   const start = Array.from(bytes.subarray(0, 4), (byte) => byte.toString(16).padStart(2, '0')).join('');
-  const signature = SIGNATURES.find(([hex]) => hex.test(start));
-  if (signature && !(signature[1] === 'native-object' && isText(bytes)))
-    return mistake(signature[1], signature[2]);
+  const encoding = encodingOf(bytes);
+  // A text may well start with "MZ".
+  const signature = SIGNATURES.find(
+    ([hex, code]) => hex.test(start) && !(encoding && code === 'native-object'),
+  );
+  if (signature) return mistake(signature[1], signature[2]);
+  if (!encoding) return mistake('not-an-object', 'not a BPF object: it is no ELF file, and holds none');
 
-  const encoding = start.startsWith('fffe') ? 'utf-16le' : start.startsWith('feff') ? 'utf-16be' : 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes.subarray(0, 8 * SAMPLE));
-  if (text.includes('\0'))
-    return mistake('not-an-object', 'not a BPF object: it is no ELF file, and holds none');
+  const text = new TextDecoder(encoding === 'latin1' ? 'utf-8' : encoding).decode(bytes.subarray(0, SAMPLE));
   if (/^(; ModuleID|target triple) =/m.test(text))
     return mistake('llvm-bitcode', BITCODE.replace('bitcode', 'IR'));
   if (text.includes('skel_internal.h')) {

@@ -12,15 +12,14 @@ const LARGEST_TEXT = 128 * 1024 * 1024;
 /** ELF's magic as bpftool writes it in a string, and as libbpf-rs and `xxd -i` do in a list. */
 const START = /\\x7f\\x45\\x4c\\x46|\b(?:127|0x7f),\s{0,16}(?:69|0x45),\s{0,16}(?:76|0x4c),/gi;
 /** A byte of a string, after the line continuation that may precede it. */
-const ESCAPE = /(?:\\\r?\n)?\\(?:x([\da-f]{2})|0)/iy;
+const ESCAPE = /(?:\\[\r\n]{1,2})?\\(?:x([\da-f]{2})|0)/iy;
 const ELEMENT = /(0x[\da-f]{1,2}|\d{1,3})\b,?\s*/iy;
 const NAME = /s->name = "(\w{1,64})"|\.name\("(\w{1,64})"\)/;
 
 /** The byte arrays in generated source that start as an ELF file does. */
-export function readSkeleton(source: Uint8Array): FoundObject[] {
+export function readSkeleton(source: Uint8Array, encoding: string): FoundObject[] {
   if (source.length > LARGEST_TEXT) return [];
-  // One character for each byte keeps the offsets true.
-  const text = new TextDecoder('latin1').decode(source);
+  const text = new TextDecoder(encoding).decode(source);
   const arrays: { bytes: Uint8Array; offset: number }[] = [];
   const starts = new RegExp(START);
   for (let match = starts.exec(text); match; match = starts.exec(text)) {
