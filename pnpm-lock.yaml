@@ -337,6 +337,9 @@ importers:
         specifier: workspace:^
         version: link:../verifier
     devDependencies:
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../btf
       '@drybpf/config':
         specifier: workspace:^
         version: link:../../tooling/config
