@@ -24,7 +24,7 @@ export class StructOpsRegistry {
 
   associatedWith(program: Program): StructOpsMap | undefined {
     const map = this.associations.get(program);
-    return map === AMBIGUOUS ? undefined : map;
+    return map !== AMBIGUOUS && map?.isAlive ? map : undefined;
   }
 
   unregister(map: StructOpsMap): void {

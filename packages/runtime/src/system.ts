@@ -16,6 +16,9 @@ export interface Task {
   gid: number;
   comm: string;
   cgroupId: bigint;
+  /** Return addresses, innermost first. */
+  kernelStack: readonly bigint[];
+  userStack: readonly bigint[];
 }
 
 /** The machine just before an instruction runs. */
@@ -67,7 +70,17 @@ export class System {
     this.cpus = options.kernel?.cpus ?? 1;
     this.clock = new Clock(options.clock);
     this.random = options.random ?? xorshift();
-    this.task = { pid: 1000, tgid: 1000, uid: 0, gid: 0, comm: 'test', cgroupId: 1n, ...options.task };
+    this.task = {
+      pid: 1000,
+      tgid: 1000,
+      uid: 0,
+      gid: 0,
+      comm: 'test',
+      cgroupId: 1n,
+      kernelStack: [],
+      userStack: [],
+      ...options.task,
+    };
     this.stepLimit = options.stepLimit ?? 200_000_000;
     this.probeLoads = options.probeLoads ?? false;
     this.onStep = options.onStep;

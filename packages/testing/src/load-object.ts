@@ -12,7 +12,7 @@ import { instantiate } from './instantiate.js';
 import { LoadError } from './load-error.js';
 
 export interface LoadObjectOptions
-  extends Omit<VerifyObjectOptions, 'programs'>, Omit<RuntimeOptions, 'kernel' | 'probeLoads'> {
+  extends Omit<VerifyObjectOptions, 'programs' | 'together'>, Omit<RuntimeOptions, 'kernel' | 'probeLoads'> {
   /**
    * The programs to load, besides those that a program array or a struct_ops map starts with.
    * By default, all but those in a `SEC("?…")`.
@@ -33,7 +33,7 @@ export async function loadObject(
   const object = source instanceof Uint8Array ? openObject(source, options) : source;
   const base = typeof options.kernel === 'object' ? options.kernel : await loadBundledKernel(options.kernel);
   const kernel = options.cpus === undefined ? base : withCpus(base, options.cpus);
-  const verification = prepareVerification(object, kernel, options);
+  const verification = prepareVerification(object, kernel, { ...options, together: true });
 
   const accepted = new Map<string, LoadRequest>();
   const others: ProgramReport[] = [];

@@ -1,5 +1,6 @@
 import { decode } from '@drybpf/isa';
 import { Fault, runInstructions } from '@drybpf/runtime';
+import { decodeText } from '@drybpf/stats/text';
 import { Exit } from '../exit.js';
 import { readStandardInput } from '../files.js';
 import type { Io } from '../io.js';
@@ -10,7 +11,7 @@ const UNWIND = 5;
 
 export async function conformancePlugin(memoryText: string | undefined, io: Io): Promise<number> {
   const memory = memoryText?.trim() ? parseHex(memoryText, 'the memory') : undefined;
-  const instructions = decode(parseHex(new TextDecoder().decode(await readStandardInput(io)), 'the program'));
+  const instructions = decode(parseHex(decodeText(await readStandardInput(io), 'stdin'), 'the program'));
   let r0: bigint;
   try {
     r0 = runInstructions(instructions, { memory, helpers: { [UNWIND]: (_call, first) => first } });

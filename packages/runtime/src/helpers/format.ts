@@ -29,10 +29,11 @@ function convert(memory: Memory, kind: string, flags: string, width: number, arg
   const pad = (text: string): string => (flags.includes('-') ? text.padEnd(width) : text.padStart(width));
   if (kind === 'c') return pad(String.fromCharCode(Number(arg & 0xffn)));
   if (/^(?:p[ku])?s$/.test(kind)) return pad(toBinaryString(memory.probeString(arg) ?? new Uint8Array(0)));
-  if (/^p[iI]/.test(kind)) return pad(ipAddress(memory, kind, arg));
+  if (/^p[iI]/.test(kind)) return ipAddress(memory, kind, arg);
   // No symbol is known here, and a symbol's address is what the kernel prints then too.
   if (/^p[sSB]/.test(kind)) return pad(`0x${arg.toString(16)}`);
-  if (kind.startsWith('p')) return pad(arg.toString(16).padStart(width === 0 ? 16 : 0, '0'));
+  if (kind.startsWith('p'))
+    return convert(memory, 'llx', width === 0 ? `${flags}0` : flags, width || 16, arg);
 
   const bits = kind.startsWith('l') ? 64 : 32;
   const isSigned = /[di]$/.test(kind);

@@ -6,6 +6,7 @@ import { outputHelpers } from './output.js';
 import { perCpuHelpers } from './per-cpu.js';
 import { skbResizeHelpers } from './skb-resize.js';
 import { skbHelpers } from './skb.js';
+import { stackTraceHelpers } from './stack-traces.js';
 import { stringHelpers } from './strings.js';
 import { systemHelpers } from './system.js';
 import { timerHelpers } from './timers.js';
@@ -19,6 +20,7 @@ export const HELPERS: Helpers = {
   ...perCpuHelpers,
   ...skbHelpers,
   ...skbResizeHelpers,
+  ...stackTraceHelpers,
   ...stringHelpers,
   ...systemHelpers,
   ...timerHelpers,

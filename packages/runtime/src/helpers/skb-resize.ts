@@ -1,7 +1,7 @@
 import { s32, swap16, u32, viewOf } from '../bytes.js';
 import { Errno } from '../errors.js';
 import { ETH_HLEN } from '../network/packet.js';
-import { EtherType, IP_HEADER_SIZE, type SocketBuffer } from '../network/skb.js';
+import { EtherType, etherTypeOf, IP_HEADER_SIZE, type SocketBuffer } from '../network/skb.js';
 import type { Helpers } from './arguments.js';
 import { skbOf } from './skb.js';
 
@@ -75,15 +75,14 @@ function setTag(skb: SocketBuffer, type: number, tci: number): void {
   skb.set('vlan_tci', tci);
 }
 
-/** Takes the outer tag out of the frame, and returns its type and its control word. */
-function stripTag(skb: SocketBuffer): [number, number] | undefined {
-  if (!isVlan(skb.protocol) || !skb.pull(ETH_HLEN + VLAN_SIZE)) return undefined;
-  const view = viewOf(skb.from(TYPE_OFFSET));
-  const tag: [number, number] = [skb.protocol, view.getUint16(2)];
-  skb.protocol = view.getUint16(4);
+/** Takes the outer tag out of the frame and returns its control word, or `undefined` if the frame is too short. */
+function stripTag(skb: SocketBuffer): number | undefined {
+  if (!skb.pull(ETH_HLEN + VLAN_SIZE)) return undefined;
+  const tci = viewOf(skb.from(ETH_HLEN)).getUint16(0);
   skb.splice(TYPE_OFFSET, VLAN_SIZE, 0);
-  skb.networkOffset = ETH_HLEN;
-  return tag;
+  skb.protocol = etherTypeOf(skb.from(0));
+  skb.networkOffset = Math.max(skb.networkOffset - VLAN_SIZE, ETH_HLEN);
+  return tci;
 }
 
 export const skbResizeHelpers: Helpers = {
@@ -137,7 +136,6 @@ export const skbResizeHelpers: Helpers = {
       skb.protocol = swap16(skb.get('vlan_proto'));
       skb.splice(TYPE_OFFSET, 0, VLAN_SIZE);
       viewOf(skb.from(TYPE_OFFSET)).setUint32(0, (skb.protocol << 16) | skb.get('vlan_tci'));
-      skb.networkOffset = ETH_HLEN;
     }
     setTag(skb, swap16(u32(type)) === EtherType.QINQ ? EtherType.QINQ : EtherType.VLAN, u32(tci) & 0xffff);
     return 0;
@@ -145,8 +143,13 @@ export const skbResizeHelpers: Helpers = {
 
   bpf_skb_vlan_pop(m) {
     const skb = skbOf(m);
-    if (!skb.get('vlan_present') && !stripTag(skb)) return 0;
-    setTag(skb, ...(stripTag(skb) ?? [0, 0]));
-    return 0;
+    if (skb.get('vlan_present')) setTag(skb, 0, 0);
+    else if (isVlan(skb.protocol) && stripTag(skb) === undefined) return -Errno.ENOMEM;
+    // The next tag, if there is one, moves out of the frame in its turn.
+    const { protocol } = skb;
+    if (!isVlan(protocol)) return 0;
+    const tci = stripTag(skb);
+    if (tci !== undefined) setTag(skb, protocol, tci);
+    return tci === undefined ? -Errno.ENOMEM : 0;
   },
 };

@@ -1,10 +1,12 @@
 import { s32, u32 } from '../bytes.js';
+import { Trap } from '../errors.js';
 import { mapAt, type Kfuncs } from '../helpers/arguments.js';
 import { dynptrKfuncs } from '../helpers/dynptr.js';
 import { stringKfuncs } from '../helpers/strings.js';
 import { workQueueKfuncs } from '../helpers/timers.js';
 import { Thrown, type Routine } from '../machine/machine.js';
 import { ArenaStore } from '../maps/arena.js';
+import { SocketBuffer } from '../network/skb.js';
 import { iteratorKfuncs } from './iterators.js';
 import { objectKfuncs } from './objects.js';
 
@@ -35,11 +37,20 @@ export const KFUNCS: Kfuncs = {
     return 0;
   },
 
+  bpf_rdonly_cast({ memory, invocation: { packet } }, pointer) {
+    if (packet instanceof SocketBuffer && memory.regionOf(pointer) === packet.socket) {
+      throw new Trap(
+        'unimplemented',
+        "the test socket is only a struct bpf_sock, and cannot be read as the kernel's own",
+      );
+    }
+    return pointer;
+  },
+
   bpf_rcu_read_lock: nothing,
   bpf_rcu_read_unlock: nothing,
   bpf_preempt_disable: nothing,
   bpf_preempt_enable: nothing,
-  bpf_rdonly_cast: identity,
   bpf_task_acquire: identity,
   bpf_task_release: nothing,
   bpf_task_from_pid: ({ system }, pid) => (s32(pid) === system.task.pid ? system.taskAddress() : 0n),

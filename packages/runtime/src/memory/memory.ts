@@ -11,6 +11,8 @@ export const ORIGIN = 0x40000000;
 const MAX_REGIONS = 0xff0000;
 /** How many freed regions stay recognisable, so that a use after free is reported as one. */
 const QUARANTINE = 4096;
+const FREED = Symbol('freed');
+const NOTHING = new Uint8Array(0);
 
 export const upperHalf = (address: bigint): number => Number(BigInt.asIntN(32, address >> 32n));
 export const offsetOf = (address: bigint): number => Number(BigInt.asIntN(32, address)) - ORIGIN;
@@ -59,7 +61,9 @@ export class Memory {
 
   free(region: Region): void {
     if (region.id === 0 || this.regions[region.id] !== region) return;
-    this.regions[region.id] = new Region(`freed ${region.name}`, NOTHING);
+    const tombstone = new Region(region.name, NOTHING);
+    tombstone.subject = FREED;
+    this.regions[region.id] = tombstone;
     const slot = this.freedCount++ % QUARANTINE;
     if (this.quarantine[slot] !== 0) this.spareIds.push(this.quarantine[slot]);
     this.quarantine[slot] = region.id;
@@ -121,9 +125,8 @@ export class Memory {
     const region = this.regionOf(address);
     if (!region) throw new Trap('memory', `${what} at 0x${address.toString(16)}, where nothing is mapped`);
     const offset = offsetOf(address);
+    if (region.subject === FREED) throw new Trap('memory', `${what} of ${region.name}, which was freed`);
     const why = region.holds(offset, size) ? 'is read-only' : `has ${region.end - region.start} bytes`;
     throw new Trap('memory', `${what} at offset ${offset - region.start} of ${region.name}, which ${why}`);
   }
 }
-
-const NOTHING = new Uint8Array(0);

@@ -194,15 +194,15 @@ export class SocketBuffer extends Packet implements Device {
   }
 }
 
-function etherTypeOf(frame: Uint8Array): number {
+export function etherTypeOf(frame: Uint8Array): number {
   const type = viewOf(frame).getUint16(12);
   if (type >= 0x600) return type;
   // A length in place of a type: raw 802.3 or 802.2.
   return frame.at(ETH_HLEN) === 0xff && frame.at(ETH_HLEN + 1) === 0xff ? 1 : 4;
 }
 
-/** `PACKET_HOST`, `_BROADCAST`, `_MULTICAST` or `_OTHERHOST`, for a device whose address is all zeros. */
+/** `PACKET_HOST`, `_MULTICAST` or `_OTHERHOST`. The loopback device's address is all zeros, and it has no broadcast. */
 function packetTypeOf(destination: Uint8Array): number {
-  if (destination[0] & 1) return destination.every((byte) => byte === 0xff) ? 1 : 2;
+  if (destination[0] & 1) return 2;
   return destination.some(Boolean) ? 3 : 0;
 }
