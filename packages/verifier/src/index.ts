@@ -20,6 +20,8 @@ export type {
 export type { Operands, Refusal, Reporter } from './contracts/rejection.js';
 export type * from './contracts/verification.js';
 export { range, type Scalar } from './domain/index.js';
+export { describeRegister, describeSlot } from './log/register-text.js';
+export { lineAt } from './log/source-lines.js';
 export { verifyProgram } from './passes/verify-program.js';
 export { type Dynptr, SLICE_FLAG } from './state/dynptr.js';
 export type { Activation, Reference } from './state/frame.js';

@@ -1,6 +1,3 @@
-/** How much of a register was read. */
-export const Read = { none: 0, low: 1, whole: 2 } as const;
-
 /** Where a register's value came from, when that is not the same register of the parent. */
 export interface Origin {
   readonly marks: Marks | null;
@@ -64,6 +61,13 @@ export class Marks {
     };
     this.origins = origins;
     this.written = (this.written & ~(1 << register)) | (((from.written >> source) & 1) << register);
+  }
+
+  /** Lets r1 to r5 of a new frame carry on the history that they have in its caller. */
+  inheritArguments(caller: Marks): void {
+    this.argumentParent = caller.argumentParent;
+    this.origins = caller.origins?.slice(0, CALLER_SAVED) ?? null;
+    this.written = caller.written & ((1 << CALLER_SAVED) - 2);
   }
 
   isRead(register: number): boolean {

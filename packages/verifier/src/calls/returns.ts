@@ -1,0 +1,85 @@
+import type { ReturnRange } from '../contracts/program.js';
+import type { Env } from '../environment/env.js';
+import { previousTurn, widen } from '../explore/widening.js';
+import { RegType, typeName } from '../state/register-type.js';
+import { markRegisterRead } from '../tracking/liveness.js';
+import { useRegister } from '../tracking/operands.js';
+import { markPrecise } from '../tracking/precision.js';
+
+function checkRange(env: Env, register: number, { min, max, low32, note }: ReturnRange, when: string): void {
+  const { value } = env.frame.registers[register];
+  markPrecise(env, register);
+  if (low32 ? min <= value.s32Min && value.s32Max <= max : min <= value.smin && value.smax <= max) return;
+  const { smin, smax } = value.exact();
+  const bounds = (value.hasSignedMin ? ` smin=${smin}` : '') + (value.hasSignedMax ? ` smax=${smax}` : '');
+  const problem = `${when} the register R${register} has${bounds || ' unknown scalar value'} should have been in [${min}, ${max}]`;
+  env.reject('return-range', 'EINVAL', note ? `${problem}\n${note}` : problem, { register, min, max });
+}
+
+/** Checks what the outermost frame returns, or what a throw makes the program return. */
+export function checkReturnValue(env: Env, register: number): void {
+  const { subprogram, role } = env.state.frames[0].activation;
+  const endsProgram = subprogram === 0 || role === 'exception-callback';
+  const { returns } = env.program.rules;
+  if (endsProgram && returns === 'nothing') return;
+
+  const value = useRegister(env, register);
+  if (env.leaks(value))
+    env.reject('pointer-leak', 'EACCES', `R${register} leaks addr as return value`, { register });
+  const checkScalar = (when: string, what: string): void => {
+    if (!value.isScalar)
+      env.reject(
+        'return-pointer',
+        'EINVAL',
+        `${when} the register R${register} is not a ${what} value (${typeName(value.type)})`,
+        { register },
+      );
+  };
+  if (role === 'async-callback') {
+    checkScalar('At async callback return', 'known');
+    checkRange(env, register, { min: 0, max: 0 }, 'At async callback return');
+  } else if (!endsProgram) {
+    checkScalar('At subprogram exit', 'scalar');
+  } else if (typeof returns === 'object') {
+    checkScalar('At program exit', 'known');
+    checkRange(
+      env,
+      register,
+      subprogram === 0 ? returns : { ...returns, note: undefined },
+      'At program exit',
+    );
+  }
+}
+
+/** Leaves the innermost frame, and gives the instruction to go on at. */
+export function returnToCaller(env: Env): number {
+  const { state, frame: callee, output } = env;
+  const { index, role, callSite } = callee.activation;
+  const caller = state.frames[index - 1];
+  const result = callee.registers[0];
+  if (result.type === RegType.stack)
+    env.reject('stack-pointer-escape', 'EINVAL', 'cannot return stack pointer to the caller', {
+      register: 0,
+    });
+
+  const isCallback = role === 'callback';
+  if (isCallback) {
+    if (!result.isScalar) env.reject('return-pointer', 'EACCES', 'R0 not a scalar value', { register: 0 });
+    markRegisterRead(env, 0, true);
+    checkRange(env, 0, { min: 0, max: 1 }, 'At callback return');
+  } else {
+    caller.registers[0] = result;
+    caller.marks.inherit(0, callee.marks, 0);
+    caller.references = callee.references;
+  }
+
+  const next = isCallback ? callSite : callSite + 1;
+  if (output.traces)
+    env.log(
+      `returning from callee:\n${output.frameText(callee)}to caller at ${next}:\n${output.frameText(caller)}`,
+    );
+  state.frames.pop();
+  env.follow(state);
+  if (isCallback) widen(env, previousTurn(env, state, callSite), state);
+  return next;
+}
