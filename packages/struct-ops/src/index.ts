@@ -1,1 +1,7 @@
-export {};
+import type { Model } from '@drybpf/verifier';
+import { dummyOps } from './dummy-ops.js';
+import { structOpsProgramType } from './program-type.js';
+import { tcpCongestionOps } from './tcp-congestion-ops.js';
+
+/** The `struct_ops` program type, and the struct_ops types of Linux that we model. */
+export const structOpsModels: readonly Model[] = [structOpsProgramType, tcpCongestionOps, dummyOps];

@@ -13,6 +13,7 @@ export type {
   ContextAccess,
   ContextField,
   ContextType,
+  LoadedFunction,
   Program,
   ProgramRules,
   ReturnRange,
@@ -47,3 +48,5 @@ export {
 export type { Slot, StackObject } from './state/slot.js';
 export type { Lock, Sections } from './state/state.js';
 export type { DynptrKind, Target } from './state/target.js';
+export { type ArgumentFacts, type FunctionContext, functionContext } from './types/function-context.js';
+export { prototypeAt, prototypeProblem } from './types/prototype.js';

@@ -109,6 +109,8 @@ export interface ProgramTypeRules<P extends Program> {
   readonly type: ProgramType;
   /** Makes this the model of that attach type only, ahead of the type's general model. */
   readonly attachType?: AttachType;
+  /** Makes this the model on that architecture only. */
+  readonly arch?: Kernel['arch'];
   readonly contextType: ContextType;
   /** The type whose kfunc sets this one shares, as `lsm` shares those of `tracing`. */
   readonly kfuncFamily?: ProgramType;
@@ -123,7 +125,19 @@ export interface ProgramTypeRules<P extends Program> {
   readonly rules: (program: P) => ProgramRules;
 }
 
+/** A function of a program that is loaded already. */
+export interface LoadedFunction {
+  /** Its `FUNC`, in that program's BTF. */
+  readonly typeId: number;
+  /** The verifier found that its prototype does not describe its arguments. */
+  readonly unreliable: boolean;
+  readonly changesPacket: boolean;
+  readonly isExceptionCallback: boolean;
+}
+
 export interface AttachCheck extends Reporter {
+  /** The functions that are left of a program once it is verified. Nothing when it is not accepted. */
+  readonly functionsOf?: (target: LoadRequest) => readonly LoadedFunction[] | undefined;
   /** Whether the program calls anything that may move packet data. */
   readonly changesPacket: boolean;
 }

@@ -1,0 +1,84 @@
+import type { Btf } from '@drybpf/btf';
+import { ATTACH_TYPES, type AttachType, type ErrnoName } from '@drybpf/uapi';
+import {
+  type ArgumentFacts,
+  type ContextType,
+  type FunctionContext,
+  functionContext,
+  type ModelledProgram,
+  type Program,
+  type ProgramRules,
+  type ProgramTypeModel,
+  prototypeAt,
+  RegType,
+  type StructOpsModel,
+  TypeFlag,
+} from '@drybpf/verifier';
+import { attachToMember, modelOf } from './attach.js';
+
+const MAY_BE_NULL: ArgumentFacts = { type: RegType.object | TypeFlag.trusted | TypeFlag.nullable };
+
+/** The member's index travels in the field for the attach type, and the context check reads it as one. */
+const RESULT_SLOTS: Readonly<Partial<Record<AttachType, FunctionContext['result']>>> = {
+  trace_fexit: 'observed',
+  lsm_mac: 'observed',
+  lsm_cgroup: 'observed',
+  modify_return: 'replaceable',
+};
+
+const contextType: ContextType = {
+  structs: [],
+  checkTagged(pointee) {
+    if (pointee.name === '') return "type doesn't have a name";
+    return pointee.kind === 'int' && pointee.size === 8 ? undefined : 'should be void pointer';
+  },
+};
+
+function admit(program: Program): ErrnoName | undefined {
+  if (!program.capable('bpf') || !program.capable('perfmon')) return 'EPERM';
+  return program.request.attachProgram || program.kernel.config('CONFIG_BPF_JIT') !== 'y'
+    ? 'EINVAL'
+    : undefined;
+}
+
+/** The parameters that may be NULL. The member's CFI stub marks them, and by custom is named `type__member`. */
+function nullableParameters(btf: Btf, model: StructOpsModel, member: string): number[] {
+  const stub = btf.find(`${model.name}__${member}`, 'func');
+  const params = stub ? prototypeAt(btf, stub.type).params : [];
+  const marked = params.flatMap(({ name }, index) => (/.__nullable$/.test(name) ? [index] : []));
+  const listed = Object.entries(model.nullableArguments ?? {}).find(([name]) => name === member)?.[1];
+  return [...marked, ...(listed ?? [])];
+}
+
+function rules(program: ModelledProgram): ProgramRules {
+  const { name = '', prototype, structOps } = program.attachment;
+  const model = modelOf(structOps, program);
+  if (!model || !prototype) throw new TypeError('the struct_ops program is not attached');
+
+  const nullable = nullableParameters(prototype.btf, model, name);
+  const asAttachType = ATTACH_TYPES.at(program.request.structOpsMember ?? 0);
+  const unreviewed = { nullable: asAttachType === 'trace_raw_tp' && prototype.btf.base !== undefined };
+  const defaults: ProgramRules = {
+    context: functionContext({
+      name,
+      prototype,
+      trusted: true,
+      result: asAttachType && RESULT_SLOTS[asAttachType],
+      argument: (index) => (nullable.includes(index) ? MAY_BE_NULL : unreviewed),
+    }),
+    contextIsMemory: true,
+    returns: prototypeAt(prototype.btf, prototype.id).returnType === 0 ? 'nothing' : 'anything',
+    helpers: 'none',
+  };
+  return { ...defaults, ...model.rules?.(defaults, program) };
+}
+
+/** It knows no struct_ops type itself: each comes from a `StructOpsModel`. */
+export const structOpsProgramType: ProgramTypeModel = {
+  kind: 'program-type',
+  type: 'struct_ops',
+  contextType,
+  admit,
+  attach: attachToMember,
+  rules,
+};
