@@ -6,7 +6,9 @@ import { labelOf } from '../objects.js';
 
 const WORDS = { success: 'accepted', failure: 'rejected', unsupported: 'unsupported' } as const;
 const COLOURS = { success: 'green', failure: 'red', unsupported: 'yellow' } as const;
-const STATISTIC = /^(verification time|stack depth|processed \d+ insns) /;
+/** Lines that an accepted program's log has too. */
+const ROUTINE =
+  /^(verification time|stack depth|processed \d+ insns|Validating|Func#\d+ .* is safe|arg#0 reference type\('UNKNOWN '\)) /;
 /** A rejection takes a few lines at most. What comes earlier is about paths that were fine. */
 const MESSAGE_LINES = 8;
 
@@ -36,7 +38,7 @@ function* explain(result: ProgramResult, showsLog: boolean): Generator<string> {
     const logged =
       showsLog || result.stage === 'loader'
         ? []
-        : log.split('\n').filter((line) => line !== '' && !STATISTIC.test(line));
+        : log.split('\n').filter((line) => line !== '' && !ROUTINE.test(line));
     yield* logged.length > 0
       ? logged.slice(-MESSAGE_LINES)
       : message.split('\n').filter((line) => line !== '');
