@@ -77,15 +77,7 @@ function read(call: Call, register: number, struct: StructType): SlotAddress[] {
   return slots;
 }
 
-function returnsObject(call: Call, { btf }: KfuncParameter): boolean {
-  const func = btf.type(call.id);
-  const prototype = func.kind === 'func' ? btf.type(func.type) : undefined;
-  const result = prototype?.kind === 'func_proto' ? btf.skipModifiers(prototype.returnType) : undefined;
-  return result?.kind === 'ptr' && btf.skipModifiers(result.type).kind === 'struct';
-}
-
-function check(call: Call, register: number, parameter: KfuncParameter): void {
-  const { pointee: struct, kfunc } = parameter;
+function check(call: Call, register: number, { pointee: struct, kfunc }: KfuncParameter): void {
   if (call.register(register).type !== RegType.stack) {
     const message = `arg#${register - 1} expected pointer to an iterator on stack`;
     call.reject('iterator-not-on-stack', 'EINVAL', message, { register });
@@ -104,7 +96,7 @@ function check(call: Call, register: number, parameter: KfuncParameter): void {
   call.stackObject = slots[0];
   // Memory that the call returns ends with the iterator.
   call.refId = iterator?.refId ?? 0;
-  if (kfunc.iterator === 'next' && returnsObject(call, parameter)) {
+  if (kfunc.iterator === 'next') {
     call.resultFlags |= iterator?.protection === 'rcu' ? TypeFlag.rcu : TypeFlag.trusted;
   }
   if (kfunc.iterator === 'destroy') {
