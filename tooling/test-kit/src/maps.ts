@@ -9,8 +9,10 @@ export interface MapSpec extends Partial<
 > {
   /** By default, `array`. */
   readonly type?: MapType;
-  /** The value's members, or a type's name. It gives the map BTF, an `int` as its key, and its special fields. */
+  /** The value's members, or a type's name. It gives the map BTF, and its special fields. */
   readonly value?: StructSpec | string;
+  /** The name of the key's type, in a map that has BTF. By default, `int`. */
+  readonly key?: string;
   readonly inner?: MapSpec;
   /** Contents, which make it global data. A string gets a NUL at its end. */
   readonly data?: Uint8Array | string;
@@ -80,17 +82,17 @@ export function declareMap(
   const valueName = typeof spec.value === 'object' ? `${name}_value` : spec.value;
   if (typeof spec.value === 'object') types.declare(`${name}_value`, spec.value);
   const value = valueName ? types.named(valueName) : undefined;
-  const keyId = value ? types.named('int').id : 0;
+  const key = types.named(spec.key ?? 'int');
 
   return (btf, fields) => ({
     name: name.slice(0, 15),
     type,
-    keySize: spec.keySize ?? 4,
+    keySize: spec.keySize ?? key.size,
     valueSize: value?.size ?? data?.length ?? spec.valueSize ?? 8,
     maxEntries: spec.maxEntries ?? 1,
     flags: (spec.flags ?? 0) | (spec.constant ? MapFlag.readOnlyProgram : 0),
     extra: spec.extra,
-    types: value && { btf, keyId, valueId: value.id },
+    types: value && { btf, keyId: key.id, valueId: value.id },
     fields: valueName ? fields.of(valueName, 'map') : [],
     // The kernel does not remember the inner map's name.
     inner: inner && { ...inner(btf, fields), name: '' },
