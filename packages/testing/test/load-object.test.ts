@@ -22,7 +22,7 @@ describe('loading', () => {
       name: 'LoadError',
       verdict: 'failure',
       message: expect.stringMatching(
-        /^unchecked is rejected: R0 invalid mem access 'scalar'\n.*control.bpf.c:\d+: return/,
+        /^unchecked is rejected: R1 invalid mem access 'scalar'\n.*control.bpf.c:\d+: return/,
       ),
     });
   });
