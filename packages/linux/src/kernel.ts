@@ -27,6 +27,7 @@ export interface KernelSource {
   /** The text of `.config`. */
   config(): string;
   hasSymbol(name: string): boolean;
+  symbolAddress?(name: string): bigint | undefined;
 }
 
 export function once<T>(make: () => T): () => T {
@@ -77,6 +78,7 @@ export function createKernel(source: KernelSource): LinuxKernel {
     modules: source.modules.map(moduleOf),
     config: memoise((name: string) => findOption(config(), name)),
     hasSymbol: memoise((name: string) => source.hasSymbol(name)),
+    symbolAddress: memoise((name: string) => source.symbolAddress?.(name)),
   };
 }
 

@@ -103,6 +103,15 @@ describe('a snapshot', () => {
     expect(readSnapshot(snapshot({ cpus: undefined })).cpus).toBe(64);
   });
 
+  test('gives the addresses that kallsyms does not hide', () => {
+    const kernel = readSnapshot(snapshot({ kallsyms: '00 T hidden\nffffffff81000010 T shown\t[demo]\n' }));
+    expect(['hidden', 'shown', 'absent'].map(kernel.symbolAddress)).toEqual([
+      undefined,
+      0xffffffff81000010n,
+      undefined,
+    ]);
+  });
+
   test('leaves its large files unread until they are needed', () => {
     const kernel = readSnapshot(snapshot({ kallsyms: '?' }));
     expect(() => kernel.hasSymbol('last')).toThrow('kallsyms: expected the lines of /proc/kallsyms');

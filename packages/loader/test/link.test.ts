@@ -103,3 +103,9 @@ test('the exported names', () => {
     'rewriteLog',
   ]);
 });
+
+test("a literal map descriptor does not pass for one of the object's maps", () => {
+  const { instructions, maps } = link('descriptor', 'literal').request;
+  expect(maps).toHaveLength(1);
+  expect(instructions[0]).toMatchObject({ src: 1, imm: -1 });
+});

@@ -21,4 +21,6 @@ export interface Kernel {
   config(name: string): string | undefined;
   /** Whether kallsyms lists the name. */
   hasSymbol(name: string): boolean;
+  /** Its address there, when that is known. It changes with each boot, and only shows in logs. */
+  symbolAddress?(name: string): bigint | undefined;
 }

@@ -1,7 +1,15 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Btf, BtfError } from '@drybpf/btf';
-import { createKernel, findOption, KernelError, MAX_CPUS, once, type LinuxKernel } from '../kernel.js';
+import {
+  createKernel,
+  findOption,
+  KernelError,
+  MAX_CPUS,
+  memoise,
+  once,
+  type LinuxKernel,
+} from '../kernel.js';
 import { seriesOf } from '../profiles.js';
 
 const REQUIRED = ['release', 'config', 'kallsyms', 'btf/vmlinux'];
@@ -60,14 +68,20 @@ function readKallsyms(path: string): Buffer {
 }
 
 /** A run asks for a few of some 200,000 names, so searching the bytes beats parsing them. */
-function listsSymbol(kallsyms: Buffer, name: string): boolean {
-  if (!/^\S+$/.test(name)) return false;
+function listedAddress(kallsyms: Buffer, name: string): string | undefined {
+  if (!/^\S+$/.test(name)) return undefined;
   const needle = Buffer.from(` ${name}`);
   for (let found = kallsyms.indexOf(needle); found !== -1; found = kallsyms.indexOf(needle, found + 1)) {
     // A module's name follows after a tab. What a space follows is the type's letter.
-    if ((kallsyms.at(found + needle.length) ?? 0) < 0x20) return true;
+    if ((kallsyms.at(found + needle.length) ?? 0) >= 0x20) continue;
+    return kallsyms.toString('latin1', kallsyms.lastIndexOf('\n', found) + 1, found).split(' ')[0];
   }
-  return false;
+  return undefined;
+}
+
+/** Without root, kallsyms shows every address as zero. */
+function parseAddress(hex = ''): bigint | undefined {
+  return /^[\da-f]{1,16}$/i.test(hex) ? BigInt(`0x${hex}`) || undefined : undefined;
 }
 
 /**
@@ -87,6 +101,7 @@ export function readSnapshot(folder: string): LinuxKernel {
 
   const config = readConfig(path('config'));
   const kallsyms = once(() => readKallsyms(path('kallsyms')));
+  const addressOf = memoise((name: string) => listedAddress(kallsyms(), name));
   return createKernel({
     release: readRelease(path('release')),
     arch: findOption(config, 'CONFIG_ARM64') === 'y' ? 'arm64' : 'x86_64',
@@ -96,6 +111,7 @@ export function readSnapshot(folder: string): LinuxKernel {
       .sort(),
     types: (name, base) => at(path(`btf/${name}`), () => Btf.parse(read(path(`btf/${name}`)), { base })),
     config: () => config,
-    hasSymbol: (name) => listsSymbol(kallsyms(), name),
+    hasSymbol: (name) => addressOf(name) !== undefined,
+    symbolAddress: (name) => parseAddress(addressOf(name)),
   });
 }

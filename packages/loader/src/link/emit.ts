@@ -8,6 +8,13 @@ import type { RelocatedCode } from './core.js';
 import type { Layout } from './layout.js';
 import { poison, POISON } from './poison.js';
 
+const MAP_LOADS: readonly number[] = [
+  PseudoLoad.MAP_FD,
+  PseudoLoad.MAP_VALUE,
+  PseudoLoad.MAP_IDX,
+  PseudoLoad.MAP_IDX_VALUE,
+];
+
 /** What the references in the code resolve to. */
 export interface Bindings {
   readonly object: ParsedObject;
@@ -31,6 +38,7 @@ export class Emitter {
       for (const [index, callee] of callees) this.bindCall(base + index, layout.get(callee)?.base ?? 0);
       for (const [index, relocation] of func.relocations) this.bind(base + index, relocation);
     }
+    for (const [func, { base }] of layout) this.disarmDescriptors(func, base);
     this.poisoned.sort((a, b) => a.insn - b.insn);
   }
 
@@ -55,6 +63,14 @@ export class Emitter {
 
   private patch(at: number, fields: Partial<Instruction>): void {
     this.instructions[at] = withFields(this.instructions[at], fields);
+  }
+
+  /** Hand-written code can load a map by a literal descriptor. That is no map, so it must not pass for an index. */
+  private disarmDescriptors({ instructions, relocations }: ParsedFunction, base: number): void {
+    instructions.forEach((insn, index) => {
+      if (!isWideLoad(insn) || relocations.has(index) || !MAP_LOADS.includes(insn.src)) return;
+      if (insn.imm >= 0 && insn.imm < this.mapIndexes.size) this.patch(base + index, { imm: -1 });
+    });
   }
 
   private bindCall(at: number, target: number): void {

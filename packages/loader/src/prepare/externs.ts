@@ -17,7 +17,7 @@ export interface ResolvedExterns {
   readonly moduleTypes: readonly Btf[];
 }
 
-// A symbol's real address changes with every boot, and the verifier sees only a number in the kernel's half.
+// Stands in where the real address is unknown: the verifier sees only a number in the kernel's half.
 const FIRST_ADDRESS = 0xffffffff82000000n;
 const ADDRESS_STEP = 0x1000;
 
@@ -29,7 +29,7 @@ export function resolveExterns(object: ParsedObject, kernel: Kernel, types: Kern
 
   for (const [index, extern] of ksyms.entries()) {
     if (extern.typeId === 0 || !object.declaredTypes) {
-      const address = FIRST_ADDRESS + BigInt(index * ADDRESS_STEP);
+      const address = kernel.symbolAddress?.(extern.name) ?? FIRST_ADDRESS + BigInt(index * ADDRESS_STEP);
       if (kernel.hasSymbol(extern.name)) symbols.set(extern, { address });
       continue;
     }

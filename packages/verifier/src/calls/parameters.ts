@@ -110,7 +110,7 @@ class ParameterReader {
   /** The kernel's type of the same name, found as CO-RE finds one. */
   private kernelType(local: BtfType): TypeRef {
     const { vmlinux, modules } = this.env.program.kernel;
-    if (!local.name) this.refuseType(local, 'candidate matching error: -22', 'EINVAL');
+    if (!local.name) this.refuseType({ ...local, name: '(anon)' }, 'candidate matching error: -22', 'EINVAL');
     const matches = (btf: Btf): BtfType[] =>
       btf.findFlavours(local.name, { own: true }).filter(({ kind }) => kind === local.kind);
     const builtIn = matches(vmlinux);

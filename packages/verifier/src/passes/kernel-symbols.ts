@@ -4,7 +4,7 @@ import type { Env } from '../environment/env.js';
 import { RegType, TypeFlag } from '../state/register-type.js';
 import { objectPointer, pointer } from '../state/register.js';
 
-/** The log shows where the kernel has a symbol. We have no addresses, so it shows one in the kernel's image. */
+/** The log shows where the kernel has a symbol. Where that is unknown, it shows an address in the kernel's image. */
 const SYMBOL_ADDRESS = 0xffffffff81000000n;
 
 /** A per-CPU variable's address is its offset in each CPU's area. */
@@ -38,7 +38,8 @@ export function resolveKernelSymbol(env: Env, insn: number, id: number, module: 
       { name },
     );
 
-  const address = SYMBOL_ADDRESS + BigInt(id * 16);
+  const known = kernel.symbolAddress?.(name);
+  const address = known ?? SYMBOL_ADDRESS + BigInt(id * 16);
   const memory = (size: number): PseudoValue => ({
     register: pointer(RegType.memory | TypeFlag.readOnly, { size }),
     address,
@@ -46,7 +47,10 @@ export function resolveKernelSymbol(env: Env, insn: number, id: number, module: 
   if (symbol.kind === 'func') return memory(0);
   const offset = perCpuOffset(btf, symbol);
   if (offset !== undefined)
-    return { register: objectPointer({ btf, id: symbol.type }, TypeFlag.perCpu), address: BigInt(offset) };
+    return {
+      register: objectPointer({ btf, id: symbol.type }, TypeFlag.perCpu),
+      address: known ?? BigInt(offset),
+    };
   const type = btf.skipModifiers(symbol.type);
   if (isComposite(type)) return { register: objectPointer({ btf, id: symbol.type }), address };
   const size = btf.sizeOf(type.id);

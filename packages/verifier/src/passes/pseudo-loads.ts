@@ -53,7 +53,11 @@ function resolveMap(env: Env, insn: number, used: BpfMap[]): PseudoValue {
     (src === PseudoLoad.MAP_FD || src === PseudoLoad.MAP_IDX) && env.code.instructions[insn + 1].imm === 0;
   if (!isValue && !isMap) refuseInstruction(env, insn, 'unrecognized bpf_ld_imm64 insn');
   const map = imm >= 0 ? env.program.request.maps.at(imm) : undefined;
-  if (!map) env.rejectAt(insn, 'invalid-map', 'EBADF', `fd ${imm} is not pointing to valid bpf_map`);
+  if (!map) {
+    // The standard streams are open, though they are no maps.
+    const errno = imm >= 0 && imm <= 2 ? 'EINVAL' : 'EBADF';
+    env.rejectAt(insn, 'invalid-map', errno, `fd ${imm} is not pointing to valid bpf_map`);
+  }
   const isNew = !used.includes(map);
   if (isNew && used.length >= MAX_MAPS)
     env.rejectAt(

@@ -33,7 +33,8 @@ export class DynptrSlot implements StackObject {
 
   describe(): string {
     const { kind, id, refId } = this.dynptr;
-    return `dynptr_${kind}(id=${id}${refId ? `,ref_id=${refId}` : ''})`;
+    // The kernel's `dynptr_id` shares its bytes with the flag that marks the head.
+    return `dynptr_${kind}(id=${id}${refId ? `,ref_id=${refId}` : ''}${this.isHead ? ',dynptr_id=1' : ''})`;
   }
 
   covers(current: StackObject): boolean {

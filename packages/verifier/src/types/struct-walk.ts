@@ -26,6 +26,10 @@ const TAG_FLAGS: Readonly<Partial<Record<string, number>>> = {
   rcu: TypeFlag.rcu,
 };
 
+function label({ name }: { readonly name: string }): string {
+  return name || '(anon)';
+}
+
 function refused(code: string, errno: ErrnoName, message: string, struct: string): Landing {
   return { kind: 'refused', refusal: { code, errno, message, operands: { struct } } };
 }
@@ -42,7 +46,7 @@ class Walker {
 
   step(type: ResolvedType, off: number): Landing | Nested {
     if (!isComposite(type))
-      return refused('not-a-struct', 'EINVAL', `Type '${type.name}' is not a struct`, type.name);
+      return refused('not-a-struct', 'EINVAL', `Type '${label(type)}' is not a struct`, type.name);
     // Which member of a union is in use is unknown, so a pointer in one may be anything.
     if (type.kind === 'union' && type.members.length !== 1) this.flags |= TypeFlag.untrusted;
     if (off + this.size > type.size) return this.pastEnd(type, off);
@@ -58,13 +62,13 @@ class Walker {
       if (off < start) break;
       const size = this.btf.sizeOf(member.type);
       if (size === undefined)
-        return refused('field-without-size', 'EFAULT', `field ${member.name} doesn't have size`, type.name);
+        return refused('field-without-size', 'EFAULT', `field ${label(member)} doesn't have size`, type.name);
       if (off < start + size) return this.inMember(type, member, off, start + size);
     }
     return refused(
       'struct-hole',
       'EINVAL',
-      `struct ${type.name} doesn't have field at offset ${off}`,
+      `struct ${label(type)} doesn't have field at offset ${off}`,
       type.name,
     );
   }
@@ -83,7 +87,7 @@ class Walker {
           flexible: true,
         };
     }
-    const message = `access beyond struct ${struct.name} at off ${off} size ${this.size}`;
+    const message = `access beyond struct ${label(struct)} at off ${off} size ${this.size}`;
     return refused('beyond-struct', 'EACCES', message, struct.name);
   }
 
@@ -95,10 +99,10 @@ class Walker {
     const within = (off - Math.floor(member.bitOffset / 8)) % elementSize;
     if (isComposite(type)) return { kind: 'nested', type, off: within, flexible: false };
 
-    const where = `in struct ${struct.name} with off ${off} size ${size}`;
+    const where = `in struct ${label(struct)} with off ${off} size ${size}`;
     if (type.kind === 'ptr') {
       if (size !== elementSize || within !== 0) {
-        const message = `cannot access ptr member ${member.name} with moff ${off - within} ${where}`;
+        const message = `cannot access ptr member ${label(member)} with moff ${off - within} ${where}`;
         return refused('partial-pointer-member', 'EACCES', message, struct.name);
       }
       const tag = btf.type(type.type);
@@ -107,7 +111,7 @@ class Walker {
       if (isComposite(pointee)) return { kind: 'pointer', id: pointee.id, flags, member: member.name };
     }
     if (off + size <= end || this.flags & TypeFlag.untrusted) return SCALAR;
-    const message = `access beyond the end of member ${member.name} (mend:${end}) ${where}`;
+    const message = `access beyond the end of member ${label(member)} (mend:${end}) ${where}`;
     return refused('beyond-member', 'EACCES', message, struct.name);
   }
 }
