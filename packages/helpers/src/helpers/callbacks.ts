@@ -26,7 +26,7 @@ function elementArguments(call: Call): CallbackArgument[] {
     call.reject('map-not-iterable', 'ENOTSUPP', 'callback function not allowed for map', {
       register: 1,
       map: name,
-      type,
+      mapType: type,
     });
   }
   return [1, intoMap(call, RegType.mapKey), intoMap(call, RegType.mapValue), 3];

@@ -24,7 +24,7 @@ function checkTailCall(call: Call): void {
     call.reject('tail-call-map-type', 'EINVAL', 'kernel subsystem misconfigured verifier', {
       register: 2,
       map: programs.name,
-      type: programs.type,
+      mapType: programs.type,
     });
   }
 
