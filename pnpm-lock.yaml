@@ -56,6 +56,9 @@ importers:
       '@drybpf/btf':
         specifier: workspace:^
         version: link:../../packages/btf
+      '@drybpf/common':
+        specifier: workspace:^
+        version: link:../common
       '@drybpf/config':
         specifier: workspace:^
         version: link:../../tooling/config
@@ -101,6 +104,54 @@ importers:
       picocolors:
         specifier: ^1.1.0
         version: 1.1.1
+      workerpool:
+        specifier: ^9.3.0
+        version: 9.3.4
+
+  apps/common:
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+      '@drybpf/elf':
+        specifier: workspace:^
+        version: link:../../packages/elf
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../../packages/linux
+      '@drybpf/loader':
+        specifier: workspace:^
+        version: link:../../packages/loader
+      '@drybpf/stats':
+        specifier: workspace:^
+        version: link:../../packages/stats
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../../packages/verifier
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+
+  apps/runner:
+    devDependencies:
+      '@drybpf/common':
+        specifier: workspace:^
+        version: link:../common
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+      '@drybpf/loader':
+        specifier: workspace:^
+        version: link:../../packages/loader
+      '@drybpf/stats':
+        specifier: workspace:^
+        version: link:../../packages/stats
+      '@drybpf/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
       workerpool:
         specifier: ^9.3.0
         version: 9.3.4
@@ -314,6 +365,12 @@ importers:
 
   packages/testing:
     dependencies:
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../btf
+      '@drybpf/elf':
+        specifier: workspace:^
+        version: link:../elf
       '@drybpf/linux':
         specifier: workspace:^
         version: link:../linux

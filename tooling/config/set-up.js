@@ -47,6 +47,7 @@ function lastChange(path) {
 function bundle(app) {
   const inputs = [
     ...readdirSync(join(root, 'packages')).map((name) => `packages/${name}/src`),
+    'apps/common/src',
     `apps/${app}/src`,
     `apps/${app}/tsup.config.ts`,
     'packages/linux/kernels',

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { processIo } from './io.js';
+import { processIo } from '@drybpf/common/io';
 import { run } from './program.js';
 
 // No signal is handled: nothing is left to tidy, and only the default action can stop a busy verifier.

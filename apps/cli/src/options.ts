@@ -1,11 +1,9 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
+import { addKernelOptions, collect, wholeNumber, type KernelOptions } from '@drybpf/common/options';
 
 /** The options of every command that loads objects into a kernel. */
-export interface LoadOptions {
-  readonly kernel?: string;
-  readonly cpus?: number;
+export interface LoadOptions extends KernelOptions {
   readonly caps?: string;
-  readonly plugin?: readonly string[];
   readonly setGlobalVars?: readonly string[];
   readonly type?: string;
   readonly attachTo?: string;
@@ -26,24 +24,9 @@ export interface BatchOptions extends LoadOptions {
   readonly together?: boolean;
 }
 
-export function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function wholeNumber(min: number, max: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
-  };
-}
-
 export function addLoadOptions(command: Command): Command {
-  return command
-    .optionsGroup('Kernel:')
-    .option('-k, --kernel <name|dir>', "a bundled kernel, or a snapshot's folder (default: 6.12)")
-    .option('--cpus <n>', "possible CPUs (default: a snapshot's own, else 64)", wholeNumber(1, 8192))
+  return addKernelOptions(command)
     .option('--caps <list>', 'all (default), none, or some of bpf,perfmon,net_admin,sys_admin,sys_boot')
-    .option('--plugin <module>', 'add the models that a JavaScript module exports; repeatable', collect)
     .optionsGroup('Loading:')
     .option(
       '-G, --set-global-vars <preset>',

@@ -1,17 +1,13 @@
-import { Command, CommanderError, Option } from 'commander';
-import { escapeLines, escapeName } from '@drybpf/stats/text';
+import { Option, type Command } from 'commander';
+import { runCommand, type Finish } from '@drybpf/common/command';
+import type { Io } from '@drybpf/common/io';
+import { collect, wholeNumber } from '@drybpf/common/options';
 import manifest from '../package.json' with { type: 'json' };
 import type { InspectOptions } from './commands/inspect.js';
 import type { RunOptions } from './commands/run.js';
 import type { StatOptions } from './commands/stat.js';
 import type { VerifyOptions } from './commands/verify.js';
-import { isInputError, OutputError, stackOf } from './errors.js';
-import { Exit } from './exit.js';
-import type { Io } from './io.js';
-import { addBatchOptions, addLoadOptions, collect, wholeNumber } from './options.js';
-
-/** Runs a command's code, which is imported only now, and keeps its exit status. */
-type Finish = (status: Promise<number>) => Promise<void>;
+import { addBatchOptions, addLoadOptions } from './options.js';
 
 const FILES = 'BPF objects, folders of them, @FILE with one a line, or - for standard input';
 
@@ -135,41 +131,14 @@ function addConformancePlugin(program: Command, io: Io, finish: Finish): void {
     );
 }
 
-async function dispatch(args: readonly string[], io: Io): Promise<number> {
-  let status: number = Exit.accepted;
-  let help = '';
-  const finish: Finish = async (pending) => {
-    status = await pending;
-  };
-  const program = new Command('drybpf')
-    .description("A dry run for BPF: Linux's verifier, with no root, no Linux and no VM.")
-    .version(manifest.version)
-    .enablePositionalOptions()
-    .exitOverride()
-    .configureOutput({ writeOut: (text) => (help += text), writeErr: io.err });
-  for (const add of [addVerify, addStat, addInspect, addRun, addConformancePlugin]) add(program, io, finish);
-
-  try {
-    await program.parseAsync(args, { from: 'user' });
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode !== 0) return Exit.badInput;
-    await io.out(help);
-  }
-  return status;
-}
-
 /** Runs a command line and gives its exit status. It never throws. */
-export async function run(args: readonly string[], io: Io): Promise<number> {
-  try {
-    return await dispatch(args, io);
-  } catch (error) {
-    if (error instanceof OutputError && error.isClosedPipe) return Exit.closedPipe;
-    if (isInputError(error)) {
-      io.err(`drybpf: ${escapeName(error.message)}\n`);
-      return Exit.badInput;
-    }
-    io.err(`drybpf: internal error: ${escapeLines(stackOf(error))}\n`);
-    return Exit.bug;
-  }
+export function run(args: readonly string[], io: Io): Promise<number> {
+  return runCommand('drybpf', args, io, (program, finish) => {
+    program
+      .description("A dry run for BPF: Linux's verifier, with no root, no Linux and no VM.")
+      .version(manifest.version)
+      .enablePositionalOptions();
+    for (const add of [addVerify, addStat, addInspect, addRun, addConformancePlugin])
+      add(program, io, finish);
+  });
 }

@@ -1,9 +1,9 @@
 import { basename, resolve } from 'node:path';
-import { escapeName } from '@drybpf/stats/text';
 import { watch } from 'chokidar';
-import { describeError, UsageError } from './errors.js';
-import { inputsAt, isHidden, listPaths, looksLikeObject, type Input } from './inputs.js';
-import type { Io } from './io.js';
+import { describeError, UsageError } from '@drybpf/common/errors';
+import { inputsAt, isHidden, listPaths, looksLikeObject, type Input } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
+import { escapeName } from '@drybpf/stats/text';
 
 /** A compiler writes an object in several steps. */
 const SETTLE = { stabilityThreshold: 60, pollInterval: 20 };

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
+import { Exit } from '@drybpf/common/exit';
+import type { Input } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
+import { describeMismatch, openEnvironment } from '@drybpf/common/kernel';
+import { labelOf } from '@drybpf/common/objects';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
-import { describeMismatch, openEnvironment } from '../environment.js';
-import { Exit } from '../exit.js';
-import type { Input } from '../inputs.js';
-import type { Io } from '../io.js';
-import { labelOf } from '../objects.js';
 import { createChecker, nameOfSetting, type Settings } from './checker.js';
 import type { ObjectResult } from './results.js';
 

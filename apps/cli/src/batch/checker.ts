@@ -1,12 +1,13 @@
 import { basename } from 'node:path';
+import { isInputError, stackOf } from '@drybpf/common/errors';
+import type { Input } from '@drybpf/common/inputs';
+import type { Environment } from '@drybpf/common/kernel';
+import { describeProblem, labelOf, objectsOf, type ObjectInFile } from '@drybpf/common/objects';
 import { prepareVerification, type Verification } from '@drybpf/linux';
 import type { BpfObject, MapOverride, ObjectProgram, Preset } from '@drybpf/loader';
 import type { Filter } from '@drybpf/stats';
 import type { LogOptions } from '@drybpf/verifier';
-import type { Environment, LoadSettings } from '../environment.js';
-import { isInputError, stackOf } from '../errors.js';
-import type { Input } from '../inputs.js';
-import { describeProblem, labelOf, objectsOf, type ObjectInFile } from '../objects.js';
+import type { LoadSettings } from '../environment.js';
 import { resultOf, resultOfBug, type ObjectResult, type ProgramResult } from './results.js';
 
 /** Everything that decides a file's results. It crosses to worker threads, so it is plain data. */

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import workerpool from 'workerpool';
-import { isInputError } from '../errors.js';
-import type { Input } from '../inputs.js';
+import { isInputError } from '@drybpf/common/errors';
+import type { Input } from '@drybpf/common/inputs';
 import { failedObject, type Settings } from './checker.js';
 import type { ObjectResult } from './results.js';
 

@@ -1,8 +1,8 @@
+import { describeError, stackOf } from '@drybpf/common/errors';
 import type { ProgramReport } from '@drybpf/linux';
 import type { Note, ObjectProgram, PoisonedInstruction } from '@drybpf/loader';
 import type { AttachType, LineInfo, ProgramType } from '@drybpf/uapi';
 import type { Statistics } from '@drybpf/verifier';
-import { describeError, stackOf } from '../errors.js';
 
 /** What the commands print of a report. It crosses from worker threads, so it is plain data. */
 export interface ProgramResult {

@@ -1,9 +1,9 @@
+import { Exit } from '@drybpf/common/exit';
+import { readStandardInput } from '@drybpf/common/files';
+import type { Io } from '@drybpf/common/io';
 import { decode } from '@drybpf/isa';
 import { Fault, runInstructions } from '@drybpf/runtime';
 import { decodeText } from '@drybpf/stats/text';
-import { Exit } from '../exit.js';
-import { readStandardInput } from '../files.js';
-import type { Io } from '../io.js';
 import { parseHex } from '../running/parse.js';
 
 /** The suite's one helper, which returns its first argument. */

@@ -1,10 +1,10 @@
+import { isInputError } from '@drybpf/common/errors';
+import { Exit } from '@drybpf/common/exit';
+import { listInputs } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
+import { describeProblem, labelOf, objectsOf } from '@drybpf/common/objects';
 import type { BpfObject } from '@drybpf/loader';
 import { escapeName } from '@drybpf/stats/text';
-import { isInputError } from '../errors.js';
-import { Exit } from '../exit.js';
-import { listInputs } from '../inputs.js';
-import type { Io } from '../io.js';
-import { describeProblem, labelOf, objectsOf } from '../objects.js';
 import { disassemble } from '../print/disassembly.js';
 import { describeType, nameOfType, summariseTypes, type TypeSummary } from '../print/types.js';
 

@@ -1,4 +1,9 @@
 import { basename } from 'node:path';
+import { UsageError } from '@drybpf/common/errors';
+import { Exit, worse } from '@drybpf/common/exit';
+import { listInputs, type Input } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
+import { labelOf } from '@drybpf/common/objects';
 import { EMPTY_ROW, formatTopSourceLines, selectsName, STATS } from '@drybpf/stats';
 import type { Filter, Format, Results, Row, Totals } from '@drybpf/stats';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
@@ -7,11 +12,6 @@ import { openSession, reportProblems, SettingsUse } from '../batch/batch.js';
 import type { Settings } from '../batch/checker.js';
 import type { ObjectResult, ProgramResult } from '../batch/results.js';
 import { parseLoadOptions } from '../environment.js';
-import { UsageError } from '../errors.js';
-import { Exit, worse } from '../exit.js';
-import { listInputs, type Input } from '../inputs.js';
-import type { Io } from '../io.js';
-import { labelOf } from '../objects.js';
 import type { BatchOptions } from '../options.js';
 
 export interface CollectOptions extends BatchOptions {

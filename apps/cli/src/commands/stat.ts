@@ -1,3 +1,8 @@
+import { UsageError } from '@drybpf/common/errors';
+import { Exit, worse } from '@drybpf/common/exit';
+import { parseValues, readFile, readStandardInput } from '@drybpf/common/files';
+import { listPaths } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
 import {
   defaultColumns,
   findRegressions,
@@ -12,11 +17,6 @@ import {
 } from '@drybpf/stats';
 import type { Filter, Format, GrowthLimit, ReportOptions, Results } from '@drybpf/stats';
 import { escapeName } from '@drybpf/stats/text';
-import { UsageError } from '../errors.js';
-import { Exit, worse } from '../exit.js';
-import { parseValues, readFile, readStandardInput } from '../files.js';
-import { listPaths } from '../inputs.js';
-import type { Io } from '../io.js';
 import type { CollectOptions } from './stat-objects.js';
 
 export interface StatOptions extends CollectOptions {

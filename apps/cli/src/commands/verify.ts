@@ -1,11 +1,11 @@
+import { Exit, worse } from '@drybpf/common/exit';
+import { listInputs, type Input } from '@drybpf/common/inputs';
+import type { Io } from '@drybpf/common/io';
+import { labelOf } from '@drybpf/common/objects';
 import { escapeName } from '@drybpf/stats/text';
 import { openSession, reportProblems, SettingsUse } from '../batch/batch.js';
 import type { Settings } from '../batch/checker.js';
 import { parseLoadOptions } from '../environment.js';
-import { Exit, worse } from '../exit.js';
-import { listInputs, type Input } from '../inputs.js';
-import type { Io } from '../io.js';
-import { labelOf } from '../objects.js';
 import type { BatchOptions } from '../options.js';
 import { formatJson, formatText, formatTotals } from '../print/verdicts.js';
 

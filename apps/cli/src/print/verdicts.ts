@@ -1,8 +1,8 @@
+import picocolors from 'picocolors';
+import { labelOf } from '@drybpf/common/objects';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
 import { Errno } from '@drybpf/uapi';
-import picocolors from 'picocolors';
 import type { ObjectResult, ProgramResult } from '../batch/results.js';
-import { labelOf } from '../objects.js';
 
 const WORDS = { success: 'accepted', failure: 'rejected', unsupported: 'unsupported' } as const;
 const COLOURS = { success: 'green', failure: 'red', unsupported: 'yellow' } as const;

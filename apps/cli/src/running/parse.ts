@@ -1,5 +1,5 @@
+import { describeError, UsageError } from '@drybpf/common/errors';
 import type { Value } from '@drybpf/runtime';
-import { describeError, UsageError } from '../errors.js';
 
 /** Bytes in hex, with any white space or colons between them. */
 export function parseHex(text: string, what: string): Uint8Array {
