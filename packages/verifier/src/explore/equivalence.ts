@@ -2,12 +2,15 @@
 import type { Difference } from '../contracts/verification.js';
 import type { Env } from '../environment/env.js';
 import { type Frame, FRAME_POINTER } from '../state/frame.js';
+import { lowestBit } from '../state/marks.js';
 import { RegType } from '../state/register-type.js';
 import { type Register, UNKNOWN_SCALAR } from '../state/register.js';
 import { ALL_MISC, ALL_SPILL, Byte, type Slot } from '../state/slot.js';
 import type { Sections, State } from '../state/state.js';
 import { IdMap } from './id-map.js';
 import { isExactly, pointerCovers, sameContent, scalarCovers } from './register-cover.js';
+
+const ALL_REGISTERS = (1 << FRAME_POINTER) - 1;
 
 export const Match = {
   /** The checkpoint's marks are complete, so only what was read and what is precise counts. */
@@ -67,19 +70,22 @@ export class Comparer {
     const everything = this.match !== Match.marked;
     const allPrecise = everything || !this.env.privileged;
 
-    for (let i = 0; i < FRAME_POINTER; i++) {
-      if (!everything && !marks.isRead(i)) continue;
+    for (let rest = everything ? ALL_REGISTERS : marks.read; rest !== 0; rest &= rest - 1) {
+      const i = lowestBit(rest);
       if (this.registerCovers(registers[i], current.registers[i], allPrecise || marks.isPrecise(i))) continue;
       this.register = i;
       return false;
     }
     const currentStack = current.stack;
-    for (let i = 0; i < stack.length; i++) {
-      if (!everything && !marks.isSlotRead(i)) continue;
-      const slot = i < currentStack.length ? currentStack[i] : undefined;
-      if (this.slotCovers(stack[i], slot, allPrecise || marks.isSlotPrecise(i))) continue;
-      this.slot = i;
-      return false;
+    for (let half = 0; half < 2; half++) {
+      for (let rest = everything ? -1 : marks.slotsRead(half); rest !== 0; rest &= rest - 1) {
+        const i = half * 32 + lowestBit(rest);
+        if (i >= stack.length) break;
+        const slot = i < currentStack.length ? currentStack[i] : undefined;
+        if (this.slotCovers(stack[i], slot, allPrecise || marks.isSlotPrecise(i))) continue;
+        this.slot = i;
+        return false;
+      }
     }
     if (references.length !== current.references.length) return false;
     for (let i = 0; i < references.length; i++)
@@ -110,6 +116,7 @@ export class Comparer {
   }
 
   private slotCovers(old: Slot, current: Slot | undefined, precise: boolean): boolean {
+    if (old === current && !old.object && (old.spilled.id | old.spilled.refId) === 0) return true;
     if (
       this.match !== Match.marked &&
       (old.bytes !== current?.bytes || old.object?.kind !== current.object?.kind)

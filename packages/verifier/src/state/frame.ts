@@ -27,7 +27,10 @@ export interface Activation {
   readonly asyncDepth: number;
 }
 
-const FRAME_POINTERS = Array.from({ length: MAX_FRAMES }, (_, frame) => pointer(RegType.stack, { frame }));
+const ENTRY_REGISTERS = Array.from({ length: MAX_FRAMES }, (_, frame) => [
+  ...Array.from({ length: FRAME_POINTER }, () => UNINITIALIZED),
+  pointer(RegType.stack, { frame }),
+]);
 
 export class Frame {
   /** How often the call that this frame is waiting at has run its callback. */
@@ -44,9 +47,13 @@ export class Frame {
   ) {}
 
   static enter(activation: Activation, references: readonly Reference[] = []): Frame {
-    const registers = Array.from({ length: FRAME_POINTER + 1 }, () => UNINITIALIZED);
-    registers[FRAME_POINTER] = FRAME_POINTERS[activation.index];
-    return new Frame(activation, registers, [], references, new Marks(null, null, null));
+    return new Frame(
+      activation,
+      ENTRY_REGISTERS[activation.index].slice(),
+      [],
+      references,
+      new Marks(null, null, null),
+    );
   }
 
   get stack(): readonly Slot[] {

@@ -5,6 +5,12 @@ export interface Origin {
 }
 
 const CALLER_SAVED = 6;
+const FRAME_POINTER = 10;
+
+/** The index of a set's least member. `set &= set - 1` then removes it. */
+export function lowestBit(set: number): number {
+  return 31 - Math.clz32(set & -set);
+}
 
 /**
  * The liveness and precision of one frame's registers and slots, as bit sets. They live beside the values,
@@ -54,13 +60,16 @@ export class Marks {
 
   /** Lets `register` carry on the history of `source` in `from`, as when it is passed or returned. */
   inherit(register: number, from: Marks, source: number): void {
+    // No read looks past a write, so then the history does not matter.
+    if (from.isWritten(source)) {
+      this.written |= 1 << register;
+      return;
+    }
     const origins = this.origins?.slice() ?? [];
-    origins[register] = from.origins?.[source] ?? {
-      marks: source === 10 ? null : from.parentOf(source),
-      register: source,
-    };
+    const marks = source === FRAME_POINTER ? null : from.parentOf(source);
+    origins[register] = from.origins?.[source] ?? { marks, register: source };
     this.origins = origins;
-    this.written = (this.written & ~(1 << register)) | (((from.written >> source) & 1) << register);
+    this.written &= ~(1 << register);
   }
 
   /** Lets r1 to r5 of a new frame carry on the history that they have in its caller. */
@@ -70,8 +79,21 @@ export class Marks {
     this.written = caller.written & ((1 << CALLER_SAVED) - 2);
   }
 
+  get read(): number {
+    return this.readLow | this.readWhole;
+  }
+
+  /** The low (0) or high (1) set of slots that were read. */
+  slotsRead(half: number): number {
+    return half === 0 ? this.slotsReadLow : this.slotsReadHigh;
+  }
+
+  slotsPrecise(half: number): number {
+    return half === 0 ? this.slotsPreciseLow : this.slotsPreciseHigh;
+  }
+
   isRead(register: number): boolean {
-    return (((this.readLow | this.readWhole) >> register) & 1) !== 0;
+    return ((this.read >> register) & 1) !== 0;
   }
 
   isWritten(register: number): boolean {

@@ -1,11 +1,12 @@
 import { frameOf, indexOf, isRegisterLocation } from '../environment/history.js';
 import { MAX_FRAMES } from '../state/frame.js';
+import { lowestBit } from '../state/marks.js';
 import { slotOffset } from '../state/slot.js';
 
-function bitsOf(mask: number, base: number): number[] {
-  return Array.from({ length: 32 }, (_, bit) => bit)
-    .filter((bit) => (mask >> bit) & 1)
-    .map((bit) => base + bit);
+function bitsOf(set: number, base: number): number[] {
+  const bits: number[] = [];
+  for (let rest = set; rest !== 0; rest &= rest - 1) bits.push(base + lowestBit(rest));
+  return bits;
 }
 
 /** The registers and slots that must be precise at one point of a backward walk, as bit sets per frame. */
@@ -22,9 +23,11 @@ export class Demand {
     return true;
   }
 
-  clear(): void {
-    this.registers.fill(0);
-    this.slots.fill(0);
+  /** Wants nothing, in a walk that starts in `frame`. */
+  reset(frame: number): void {
+    // A callee's sets are empty once the walk has left it, so only these can hold anything.
+    for (let i = 0; i <= this.frame; i++) this.registers[i] = this.slots[i * 2] = this.slots[i * 2 + 1] = 0;
+    this.frame = frame;
   }
 
   has(register: number): boolean {
@@ -62,10 +65,19 @@ export class Demand {
 
   /** One frame's share, as the log shows it: `regs=r0,r6 stack=-8`. */
   describe(frame: number): string {
-    const registers = bitsOf(this.registers[frame], 0).map((register) => `r${register}`);
-    const slots = [...bitsOf(this.slots[frame * 2], 0), ...bitsOf(this.slots[frame * 2 + 1], 32)].map(
-      slotOffset,
-    );
-    return `regs=${registers.join(',')} stack=${slots.join(',')}`;
+    return `regs=${this.registerNames(frame).join(',')} stack=${this.slotOffsets(frame).join(',')}`;
+  }
+
+  /** The same as one list: `r0,r6,fp-8`. */
+  names(frame: number): string {
+    return [...this.registerNames(frame), ...this.slotOffsets(frame).map((off) => `fp${off}`)].join(',');
+  }
+
+  private registerNames(frame: number): string[] {
+    return bitsOf(this.registers[frame], 0).map((register) => `r${register}`);
+  }
+
+  private slotOffsets(frame: number): number[] {
+    return [...bitsOf(this.slots[frame * 2], 0), ...bitsOf(this.slots[frame * 2 + 1], 32)].map(slotOffset);
   }
 }

@@ -1,8 +1,7 @@
 // A read is passed up through the checkpoints until it meets the write that it reads, so that each
 // checkpoint learns which of its values mattered.
 import type { Env } from '../environment/env.js';
-import { FRAME_POINTER } from '../state/frame.js';
-import type { Marks } from '../state/marks.js';
+import { lowestBit, type Marks } from '../state/marks.js';
 import type { State } from '../state/state.js';
 
 /** Gives how many checkpoints learned something. */
@@ -50,7 +49,8 @@ export function markSlotRead(env: Env, marks: Marks, slot: number): void {
   noteWalk(env, passSlotRead(marks, slot));
 }
 
-const FIRST_CALLEE_SAVED = 6;
+/** Of a frame that waits for a callee, only r6 to r9 live on. */
+const CALLEE_SAVED = 0b1111000000;
 
 /** A pruned path would have gone on to read what the checkpoint's paths read. */
 export function inheritLiveness(env: Env, checkpoint: State): void {
@@ -60,15 +60,16 @@ export function inheritLiveness(env: Env, checkpoint: State): void {
     const { marks, stack } = frames[index];
     // The kernel counts the pruned state itself as a step of the walk.
     for (
-      let register = index < frames.length - 1 ? FIRST_CALLEE_SAVED : 0;
-      register < FRAME_POINTER;
-      register++
-    ) {
-      if (old.isRead(register))
-        noteWalk(env, 1 + passRegisterRead(marks, register, (old.readWhole & (1 << register)) !== 0));
+      let rest = index < frames.length - 1 ? old.read & CALLEE_SAVED : old.read;
+      rest !== 0;
+      rest &= rest - 1
+    )
+      noteWalk(env, 1 + passRegisterRead(marks, lowestBit(rest), (old.readWhole & rest & -rest) !== 0));
+    for (let half = 0; half < 2; half++) {
+      for (let rest = old.slotsRead(half); rest !== 0; rest &= rest - 1) {
+        const slot = half * 32 + lowestBit(rest);
+        if (slot < stack.length) noteWalk(env, 1 + passSlotRead(marks, slot));
+      }
     }
-    const slots = Math.min(old.slotCount, stack.length);
-    for (let slot = 0; slot < slots; slot++)
-      if (old.isSlotRead(slot)) noteWalk(env, 1 + passSlotRead(marks, slot));
   }
 }

@@ -1,8 +1,8 @@
 // Checkpoints ignore a scalar's bounds unless some later check depended on them. When one does, the path is
 // walked backwards to mark, in each checkpoint, the scalars that the value was made from.
 import type { Env } from '../environment/env.js';
-import { registerLocation, stackLocation } from '../environment/history.js';
-import { type Frame, FRAME_POINTER } from '../state/frame.js';
+import type { Frame } from '../state/frame.js';
+import { lowestBit } from '../state/marks.js';
 import { slotOffset } from '../state/slot.js';
 import type { State } from '../state/state.js';
 import { ARGUMENTS, backtrack, backtrackingBug } from './backtrack.js';
@@ -10,10 +10,6 @@ import { Demand } from './demand.js';
 
 // Walks never nest, so one set serves them all.
 const demand = new Demand();
-
-function lowestBit(mask: number): number {
-  return 31 - Math.clz32(mask & -mask);
-}
 
 function markEverything(env: Env): void {
   const { details } = env.output;
@@ -129,8 +125,7 @@ function isSatisfied(): boolean {
 }
 
 function begin(env: Env): void {
-  demand.clear();
-  demand.frame = env.state.frames.length - 1;
+  demand.reset(env.state.frames.length - 1);
 }
 
 /** Says that safety depends on the bounds of a scalar register of the current frame (`mark_chain_precision`). */
@@ -141,25 +136,27 @@ export function markPrecise(env: Env, register: number): void {
   walk(env);
 }
 
+/** Wants the scalars of a checkpoint's frame that were read and are precise. */
+function wantPrecise({ registers, stack, marks }: Frame, index: number, all: boolean): void {
+  for (let rest = all ? marks.read : marks.read & marks.precise; rest !== 0; rest &= rest - 1)
+    if (registers[lowestBit(rest)].isScalar) demand.registers[index] |= rest & -rest;
+  for (let half = 0; half < 2; half++) {
+    for (
+      let rest = marks.slotsRead(half) & (all ? -1 : marks.slotsPrecise(half));
+      rest !== 0;
+      rest &= rest - 1
+    )
+      if (stack[half * 32 + lowestBit(rest)].isScalarSpill) demand.slots[index * 2 + half] |= rest & -rest;
+  }
+}
+
 /** A pruned path would have gone on to depend on what the checkpoint's paths depended on. */
 export function inheritPrecision(env: Env, checkpoint: State): void {
-  const all = !env.privileged;
-  const { details } = env.output;
   begin(env);
   for (let index = checkpoint.frames.length - 1; index >= 0; index--) {
-    const { registers, stack, marks } = checkpoint.frames[index];
-    let names = '';
-    for (let i = 0; i < FRAME_POINTER; i++) {
-      if (!(all || marks.isPrecise(i)) || !marks.isRead(i) || !registers[i].isScalar) continue;
-      demand.addLocation(registerLocation(index, i));
-      if (details) names += `,r${i}`;
-    }
-    for (let i = 0; i < stack.length; i++) {
-      if (!(all || marks.isSlotPrecise(i)) || !marks.isSlotRead(i) || !stack[i].isScalarSpill) continue;
-      demand.addLocation(stackLocation(index, i));
-      if (details) names += `,fp${slotOffset(i)}`;
-    }
-    if (names) env.log(`frame ${index}: propagating ${names.slice(1)}\n`);
+    wantPrecise(checkpoint.frames[index], index, !env.privileged);
+    const names = env.output.details ? demand.names(index) : '';
+    if (names) env.log(`frame ${index}: propagating ${names}\n`);
   }
   if (env.privileged) walk(env);
 }
