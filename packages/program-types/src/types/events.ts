@@ -31,8 +31,8 @@ function kprobe(arch: Kernel['arch']): Definition {
     contextType: kprobeType(arch),
     // It may be sleepable, since only attaching tells a uprobe from a kprobe.
     attach: () => ({}),
-    rules: ({ attachType }) => ({
-      context: kprobeContext(arch),
+    rules: ({ attachType, kernel }) => ({
+      context: kprobeContext(kernel.arch),
       contextIsMemory: true,
       returns: attachType === 'trace_kprobe_session' ? ZERO_OR_ONE : 'anything',
     }),
