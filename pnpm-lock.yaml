@@ -65,6 +65,9 @@ importers:
       '@drybpf/elf':
         specifier: workspace:^
         version: link:../../packages/elf
+      '@drybpf/explain':
+        specifier: workspace:^
+        version: link:../../packages/explain
       '@drybpf/isa':
         specifier: workspace:^
         version: link:../../packages/isa
@@ -140,9 +143,9 @@ importers:
       '@drybpf/config':
         specifier: workspace:^
         version: link:../../tooling/config
-      '@drybpf/loader':
+      '@drybpf/elf':
         specifier: workspace:^
-        version: link:../../packages/loader
+        version: link:../../packages/elf
       '@drybpf/stats':
         specifier: workspace:^
         version: link:../../packages/stats
@@ -163,6 +166,28 @@ importers:
         version: link:../../tooling/config
 
   packages/elf:
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../../tooling/config
+
+  packages/explain:
+    dependencies:
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../btf
+      '@drybpf/isa':
+        specifier: workspace:^
+        version: link:../isa
+      '@drybpf/uapi':
+        specifier: workspace:^
+        version: link:../uapi
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../verifier
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
     devDependencies:
       '@drybpf/config':
         specifier: workspace:^
@@ -1500,6 +1525,10 @@ packages:
 
   fast-levenshtein@2.0.6:
     resolution: {integrity: sha512-DCXu6Ifhqcks7TZKY3Hxp3y6qphY5SJZmrWMDrKcERSOXWQdMhU9Ig/PYrzyw/ul9jOIyh0N4M0tbC5hodg8dw==}
+
+  fastest-levenshtein@1.0.16:
+    resolution: {integrity: sha512-eRnCtTTtGZFpQCwhJiUOuxPQWRXVKYDn0b2PeHfXL6/Zi53SLAzAHfVhVWK2AryC/WH05kGfxhFIPvTF0SXQzg==}
+    engines: {node: '>= 4.9.1'}
 
   fastq@1.20.5:
     resolution: {integrity: sha512-+dv5giXJKX0KDuv811PTv40wzmuwvan6gane0VJdtiThfHRFUzPIKp+Q9e1kT/oanUDCgj7ppIp8X2E2JWt8KQ==}
@@ -3083,6 +3112,8 @@ snapshots:
   fast-json-stable-stringify@2.1.0: {}
 
   fast-levenshtein@2.0.6: {}
+
+  fastest-levenshtein@1.0.16: {}
 
   fastq@1.20.5:
     dependencies:
