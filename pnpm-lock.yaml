@@ -95,9 +95,6 @@ importers:
       '@types/cli-progress':
         specifier: ^3.11.0
         version: 3.11.6
-      chokidar:
-        specifier: ^4.0.0
-        version: 4.0.3
       cli-progress:
         specifier: ^3.12.0
         version: 3.12.0

@@ -1,0 +1,14 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { application } from '@drybpf/config/tsup';
+
+export default (overrides) => {
+  const options = application(['src/main.ts', 'src/worker.ts'])(overrides);
+  return {
+    ...options,
+    async onSuccess() {
+      cpSync('../../packages/testing/include', join(options.outDir, 'include'), { recursive: true });
+      await options.onSuccess();
+    },
+  };
+};
