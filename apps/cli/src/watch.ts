@@ -1,14 +1,22 @@
-import { basename, resolve } from 'node:path';
-import { watch } from 'chokidar';
-import { describeError, UsageError } from '@drybpf/common/errors';
-import { inputsAt, isHidden, listPaths, looksLikeObject, type Input } from '@drybpf/common/inputs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UsageError } from '@drybpf/common/errors';
+import { inputsAt, listPaths, statOf, type Input } from '@drybpf/common/inputs';
 import type { Io } from '@drybpf/common/io';
-import { escapeName } from '@drybpf/stats/text';
 
-/** A compiler writes an object in several steps. */
-const SETTLE = { stabilityThreshold: 60, pollInterval: 20 };
+const MIN_PAUSE_MS = 50;
+/** The pause is this many times the scan, so that a large tree does not keep a core busy. */
+const PAUSE_PER_SCAN = 20;
 
-/** Verifies everything, and then each object that changes or appears, until the user stops it. */
+/** What tells one version of a file from the next. It is absent for a folder and for what is not there. */
+function versionOf({ path }: Input): string | undefined {
+  const stats = statOf(path);
+  return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.ctimeMs}` : undefined;
+}
+
+/**
+ * Verifies everything, and then each object that changes or appears, until the user stops it. It polls,
+ * because change events stop when `make clean` removes a folder, and often do not cross into a container.
+ */
 export async function watchInputs(
   args: readonly string[],
   io: Io,
@@ -16,37 +24,31 @@ export async function watchInputs(
 ): Promise<number> {
   const paths = listPaths(args);
   if (paths.includes('-')) throw new UsageError('--watch needs files or folders, not standard input');
-  const named = new Set(paths.map((path) => resolve(path)));
-  const changed = new Set<string>();
-  let wake = (): void => undefined;
+  const announce = (): void => io.err('Watching for changes. Press Ctrl-C to stop.\n');
 
-  const watcher = watch(paths, {
-    ignoreInitial: true,
-    awaitWriteFinish: SETTLE,
-    ignored: (path) => isHidden(basename(path)),
-  });
-  watcher.on('error', (error) => io.err(`drybpf: cannot watch: ${escapeName(describeError(error))}\n`));
-  watcher.on('all', (event, path) => {
-    if (event !== 'add' && event !== 'change') return;
-    if (named.has(resolve(path)) || looksLikeObject(path)) changed.add(path);
-    wake();
-  });
-  io.signal?.addEventListener('abort', () => wake());
+  const first = paths.flatMap(inputsAt);
+  let seen = new Map(first.map((input) => [input.path, versionOf(input)]));
+  const verified = new Map(seen);
+  let status = await verify(first, false);
+  announce();
 
-  try {
-    // Watching starts first, so that no change during the first run is lost.
-    await new Promise<void>((ready) => watcher.once('ready', ready));
+  for (let pause = MIN_PAUSE_MS; !io.signal?.aborted;) {
+    await sleep(pause);
+    const started = performance.now();
     const inputs = paths.flatMap(inputsAt);
-    let status = await verify(inputs, false);
-    for (;;) {
-      io.err('Watching for changes. Press Ctrl-C to stop.\n');
-      while (changed.size === 0 && !io.signal?.aborted) await new Promise<void>((resume) => (wake = resume));
-      if (io.signal?.aborted) return status;
-      const batch = [...changed].sort().flatMap(inputsAt);
-      changed.clear();
-      status = await verify(batch, inputs.length > 1);
-    }
-  } finally {
-    await watcher.close();
+    const before = seen;
+    seen = new Map(inputs.map((input) => [input.path, versionOf(input)]));
+    pause = Math.max(MIN_PAUSE_MS, PAUSE_PER_SCAN * (performance.now() - started));
+
+    // A compiler writes an object in several steps, so it must look the same twice.
+    const changed = inputs.filter(({ path }) => {
+      const version = seen.get(path);
+      return version !== undefined && version === before.get(path) && version !== verified.get(path);
+    });
+    if (changed.length === 0) continue;
+    for (const { path } of changed) verified.set(path, seen.get(path));
+    status = await verify(changed, inputs.length > changed.length);
+    announce();
   }
+  return status;
 }

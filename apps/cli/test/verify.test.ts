@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
 import {
@@ -227,7 +227,7 @@ test('a terminal gets colour and a progress bar', async () => {
   expect(terminal.read().toString()).toContain('1/2 files');
 });
 
-test('--watch verifies an object again when it is rewritten or replaced, and a new one', async () => {
+test('--watch verifies an object again when it is rewritten or replaced, and one in a folder made anew', async () => {
   const path = scratch({ 'a.o': readFileSync(accepted), 'more/b.o': readFileSync(accepted) });
   const stop = new AbortController();
   const { output, finished } = start(['verify', '--watch', path('a.o'), path('more')], {
@@ -241,6 +241,8 @@ test('--watch verifies an object again when it is rewritten or replaced, and a n
   writeFileSync(path('a.tmp'), readFileSync(mixed));
   renameSync(path('a.tmp'), path('a.o'));
   await shown('a.o/good: accepted');
+  rmSync(path('more'), { recursive: true });
+  mkdirSync(path('more'));
   writeFileSync(path('more/c.o'), readFileSync(accepted));
   await shown('c.o/count_packets: accepted');
   stop.abort();

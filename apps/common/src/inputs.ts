@@ -42,7 +42,7 @@ export function looksLikeObject(path: string): boolean {
   }
 }
 
-export function isHidden(name: string): boolean {
+function isHidden(name: string): boolean {
   return name === '.git' || name === 'node_modules';
 }
 

@@ -9,7 +9,9 @@ import { createChecker, nameOfSetting, type Settings } from './checker.js';
 import type { ObjectResult } from './results.js';
 
 /** A thread starts cold and reads the kernel again, which a smaller share of a batch does not repay. */
-const BYTES_PER_THREAD = 8 * 2 ** 20;
+const BYTES_PER_THREAD = 2 * 2 ** 20;
+/** What a file costs however small it is, counted as bytes of object. */
+const BYTES_PER_FILE = 16 * 2 ** 10;
 
 export interface BatchRun {
   readonly jobs?: number;
@@ -25,7 +27,7 @@ export interface Session {
 }
 
 function threadsFor(inputs: readonly Input[], jobs: number | undefined): number {
-  const bytes = inputs.reduce((sum, { size }) => sum + size, 0);
+  const bytes = inputs.reduce((sum, { size }) => sum + size + BYTES_PER_FILE, 0);
   return Math.min(
     inputs.length,
     jobs ?? Math.min(availableParallelism(), Math.floor(bytes / BYTES_PER_THREAD)),
