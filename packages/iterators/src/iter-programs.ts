@@ -4,10 +4,12 @@ import {
   type ContextType,
   functionContext,
   type Model,
+  type Operands,
   type Program,
   type ProgramRules,
   type ProgramTypeModel,
   prototypeProblem,
+  type Refusal,
   RegType,
   type Reporter,
   TypeFlag,
@@ -49,9 +51,19 @@ const contextType: ContextType = {
   },
 };
 
-function admit(program: Program): ErrnoName | undefined {
-  if (!program.capable('bpf') || !program.capable('perfmon')) return 'EPERM';
-  return program.kernel.config('CONFIG_BPF_EVENTS') === 'y' ? undefined : 'EINVAL';
+function admit(program: Program): Refusal | undefined {
+  const refuse = (code: string, errno: ErrnoName, operands: Operands): Refusal => ({
+    code,
+    errno,
+    message: '',
+    operands: { programType: 'tracing', ...operands },
+  });
+  const capability = (['bpf', 'perfmon'] as const).find((needed) => !program.capable(needed));
+  if (capability) return refuse('missing-capability', 'EPERM', { capability });
+  const option = 'CONFIG_BPF_EVENTS';
+  return program.kernel.config(option) === 'y'
+    ? undefined
+    : refuse('program-type-not-built', 'EINVAL', { option });
 }
 
 /** Any of them loads as sleepable: the kernel asks whether the target can sleep only when it is attached. */

@@ -21,7 +21,7 @@ export function loadRefusal(needs: Requirements, program: Program): Refusal | un
   const refuse = (code: string, operands: Refusal['operands']): Refusal => invalid(type, code, operands);
 
   const capability = needs.capabilities.find((needed) => !program.capable(needed));
-  if (capability) return { ...refuse('program-type-needs-capability', { capability }), errno: 'EPERM' };
+  if (capability) return { ...refuse('missing-capability', { capability }), errno: 'EPERM' };
 
   const target = attachProgram ? 'program' : attachTarget && 'kernel';
   if (target && !needs.targets?.includes(target)) return refuse('attach-target-not-allowed', { target });

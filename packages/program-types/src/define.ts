@@ -43,7 +43,7 @@ export function defineProgramType(definition: Definition): ProgramTypeModel {
     contextType,
     kfuncFamily,
     defaultAttachType,
-    admit: (program) => loadRefusal(definition, program)?.errno,
+    admit: (program) => loadRefusal(definition, program),
     refuseMap,
     attach: definition.attach ?? attachNowhere,
     rules: typeof rules === 'function' ? rules : (): ProgramRules => rules,

@@ -180,3 +180,15 @@ describe('a parameter tagged as the context', () => {
     expect(verify(pointee, options)).toBeRejected(`arg#0 ${message}`);
   });
 });
+
+test('a global function knows the registers by the name that they have on the architecture', () => {
+  const verify = (kernel) =>
+    verifyAssembly(`call inner\nexit\ninner:\n${load(64, 64)}${returning(0)}`, {
+      type: 'kprobe',
+      kernel,
+      structs: { user_pt_regs: { a: 'u64' } },
+      functions: { inner: ['user_pt_regs *'] },
+    });
+  expect(verify(kernelWith({ arch: 'arm64' }))).toBeAccepted();
+  expect(verify(undefined)).toBeRejected('Caller passes invalid args');
+});

@@ -6,10 +6,12 @@ import {
   type FunctionContext,
   functionContext,
   type ModelledProgram,
+  type Operands,
   type Program,
   type ProgramRules,
   type ProgramTypeModel,
   prototypeAt,
+  type Refusal,
   RegType,
   type StructOpsModel,
   TypeFlag,
@@ -34,11 +36,21 @@ const contextType: ContextType = {
   },
 };
 
-function admit(program: Program): ErrnoName | undefined {
-  if (!program.capable('bpf') || !program.capable('perfmon')) return 'EPERM';
-  return program.request.attachProgram || program.kernel.config('CONFIG_BPF_JIT') !== 'y'
-    ? 'EINVAL'
-    : undefined;
+function admit(program: Program): Refusal | undefined {
+  const refuse = (code: string, errno: ErrnoName, operands: Operands): Refusal => ({
+    code,
+    errno,
+    message: '',
+    operands: { programType: 'struct_ops', ...operands },
+  });
+  const capability = (['bpf', 'perfmon'] as const).find((needed) => !program.capable(needed));
+  if (capability) return refuse('missing-capability', 'EPERM', { capability });
+  if (program.request.attachProgram)
+    return refuse('attach-target-not-allowed', 'EINVAL', { target: 'program' });
+  const option = 'CONFIG_BPF_JIT';
+  return program.kernel.config(option) === 'y'
+    ? undefined
+    : refuse('program-type-not-built', 'EINVAL', { option });
 }
 
 /** The parameters that may be NULL. The member's CFI stub marks them, and by custom is named `type__member`. */

@@ -7,7 +7,6 @@ import { rejectSleeping, requireFunction, type Target, trampolinePrototype } fro
 const ATTACHED_TYPES: readonly ProgramType[] = ['tracing', 'lsm', 'struct_ops'];
 
 function findFunction(target: Target, host: LoadRequest, kind: string, check: AttachCheck): LoadedFunction {
-  if (!check.functionsOf) check.unsupported('attaching to a BPF program');
   const operands = { target: target.name, program: host.name };
   const functions = check.functionsOf(host);
   if (!functions) check.reject('target-program-rejected', 'EINVAL', '', operands);

@@ -45,9 +45,7 @@ function attach(program: ModelledProgram, check: AttachCheck): Attachment {
 function contextOfHost(host: LoadRequest, program: ModelledProgram): FunctionContext['bpfContext'] {
   const { kernel } = program;
   const { type } = host.type === 'ext' ? (host.attachProgram ?? host) : host;
-  const model = program
-    .models('program-type')
-    .findLast((other) => other.type === type && (other.arch ?? kernel.arch) === kernel.arch);
+  const model = program.models('program-type').findLast((other) => other.type === type);
   const declared = model?.contextType ?? anyType;
   const passed = (): TypeRef => {
     // The kernel lists the context of a raw tracepoint as a plain `u64`.

@@ -1,16 +1,7 @@
 import type { BtfType } from '@drybpf/btf';
-import type {
-  AttachType,
-  BpfMap,
-  Capability,
-  ErrnoName,
-  Kernel,
-  LoadRequest,
-  ProgramType,
-  TypeRef,
-} from '@drybpf/uapi';
+import type { AttachType, BpfMap, Capability, Kernel, LoadRequest, ProgramType, TypeRef } from '@drybpf/uapi';
 import type { Register } from '../state/register.js';
-import type { Reporter } from './rejection.js';
+import type { Refusal, Reporter } from './rejection.js';
 
 /** What the attach check found out. */
 export interface Attachment {
@@ -116,8 +107,8 @@ export interface ProgramTypeRules<P extends Program> {
   readonly kfuncFamily?: ProgramType;
   /** The attach type that the kernel assumes when the request has none. */
   readonly defaultAttachType?: AttachType;
-  /** The error of `BPF_PROG_LOAD` before the verifier starts: a missing capability, a wrong attach type. */
-  readonly admit?: (program: P) => ErrnoName | undefined;
+  /** What `BPF_PROG_LOAD` refuses before the verifier starts: a missing capability, a wrong attach type. */
+  readonly admit?: (program: P) => Refusal | undefined;
   /** The kernel's message when programs of this type may not use the map. */
   readonly refuseMap?: (map: BpfMap) => string | undefined;
   /** Checks the attach target, and that the program may be sleepable. */
@@ -137,7 +128,7 @@ export interface LoadedFunction {
 
 export interface AttachCheck extends Reporter {
   /** The functions that are left of a program once it is verified. Nothing when it is not accepted. */
-  readonly functionsOf?: (target: LoadRequest) => readonly LoadedFunction[] | undefined;
+  readonly functionsOf: (target: LoadRequest) => readonly LoadedFunction[] | undefined;
   /** Whether the program calls anything that may move packet data. */
   readonly changesPacket: boolean;
 }

@@ -19,12 +19,16 @@ export class ModelIndex {
   private readonly helpers: ReadonlyMap<string, HelperModel>;
   private readonly mapTypes: ReadonlyMap<MapType, MapTypeModel>;
 
-  private constructor(models: readonly Model[], kernel: Kernel) {
+  private constructor(
+    readonly models: readonly Model[],
+    kernel: Kernel,
+  ) {
     for (const model of models) {
       // A kfunc set is matched against the BTF that has the function, since its module may be built in.
       const { kind, module } = model;
       if (kind !== 'kfunc-set' && module !== undefined && !kernel.modules.some(({ name }) => name === module))
         continue;
+      if (model.kind === 'program-type' && (model.arch ?? kernel.arch) !== kernel.arch) continue;
       const list = this.byKind.get(kind);
       if (list) list.push(model);
       else this.byKind.set(kind, [model]);

@@ -1,6 +1,7 @@
 import { Errno, type ErrnoName, type LoadRequest, ProgramFlag } from '@drybpf/uapi';
 import { PathHandle } from '../calls/path-handle.js';
-import type { AttachCheck } from '../contracts/program.js';
+import type { AttachCheck, LoadedFunction } from '../contracts/program.js';
+import type { Operands } from '../contracts/rejection.js';
 import type { Rejection, Statistics, VerifierOptions, VerifierResult } from '../contracts/verification.js';
 import { Env } from '../environment/env.js';
 import { attempt, type Rejected, Unsupported } from '../environment/outcomes.js';
@@ -15,9 +16,32 @@ import { checkStackDepth } from './stack-depth.js';
 import { statisticsOf, statisticsText } from './statistics.js';
 import { checkSubprogramBounds, findSubprograms } from './subprograms.js';
 
+/** Loads the program that another one attaches to, as root and without a log. */
+function functionsOf(target: LoadRequest, { program: { kernel, index } }: Env): LoadedFunction[] | undefined {
+  const options = { kernel, models: index.models };
+  const program = new ProgramInfo(target, options);
+  if (refuseEarly(program)) return undefined;
+  const env = new Env(program, options, (current) => new PathHandle(current));
+  let declared = env.code.subprograms;
+  const rejected = attempt(() => {
+    for (const pass of PASSES) {
+      if (pass === accountForRewrites) declared = env.code.subprograms;
+      pass(env);
+    }
+  });
+  if (rejected) return undefined;
+  // The kernel does not move the marks of unreliable functions when it removes a dead one.
+  return env.code.subprograms.flatMap(({ func, changesPacket, isExceptionCallback }, position) =>
+    func
+      ? [{ typeId: func.id, unreliable: declared[position].isUnreliable, changesPacket, isExceptionCallback }]
+      : [],
+  );
+}
+
 function attach(env: Env): void {
   const check: AttachCheck = {
     changesPacket: env.code.subprograms[0].changesPacket,
+    functionsOf: (target) => functionsOf(target, env),
     log: env.log.bind(env),
     reject: env.reject.bind(env),
     unsupported: env.unsupported.bind(env),
@@ -44,8 +68,14 @@ const PASSES: readonly ((env: Env) => void)[] = [
 const MAX_UNPRIVILEGED_LENGTH = 4096;
 const KNOWN_FLAGS = Object.values(ProgramFlag).reduce((all, flag) => all | flag, 0);
 
-function failure(code: string, errno: ErrnoName, log = '', statistics?: Statistics): VerifierResult {
-  const rejection = { code, message: '', operands: {}, insn: undefined, state: undefined };
+function failure(
+  code: string,
+  errno: ErrnoName,
+  log = '',
+  statistics?: Statistics,
+  operands: Operands = {},
+): VerifierResult {
+  const rejection = { code, message: '', operands, insn: undefined, state: undefined };
   return { verdict: 'failure', errno: Errno[errno], log, statistics, rejection };
 }
 
@@ -58,8 +88,8 @@ function refuseEarly(program: ProgramInfo): VerifierResult | undefined {
     instructions.length > (program.capable('bpf') ? MAX_INSNS : MAX_UNPRIVILEGED_LENGTH)
   )
     return failure('program-length', 'E2BIG');
-  const errno = program.typeModel.admit?.(program);
-  return errno && failure(errno === 'EPERM' ? 'missing-capability' : 'invalid-load-request', errno);
+  const refusal = program.typeModel.admit?.(program);
+  return refusal && failure(refusal.code, refusal.errno, '', undefined, refusal.operands);
 }
 
 function rejectionOf(env: Env, { refusal: { code, message, operands = {} }, insn }: Rejected): Rejection {
