@@ -3,13 +3,14 @@ import type { HelperSetModel, HelperSignature, Program } from '@drybpf/verifier'
 import type { Condition } from '../conditions.js';
 import { defineHelper, type HelperRow } from '../define.js';
 import { helperTable } from '../helpers/index.js';
+import { earlierSignature } from './earlier-signatures.js';
 
-interface Answer {
+export interface Answer {
   readonly helper: string;
   readonly answer: boolean | HelperSignature;
 }
 
-interface Conditional {
+export interface Conditional {
   readonly condition: Condition;
   readonly offers: Offers;
 }
@@ -60,7 +61,8 @@ export function defineHelperSet(name: string, offers: Offers): HelperSetModel {
     lookup(helper: string, program: Program): boolean | HelperSignature {
       candidates ??= collect(offers, [], new Map());
       const applies = ({ conditions }: Candidate): boolean => conditions.every((holds) => holds(program));
-      return candidates.get(helper)?.find(applies)?.answer ?? false;
+      const answer = candidates.get(helper)?.find(applies)?.answer ?? false;
+      return answer && earlierSignature(helper, answer, program.kernel.behaviours);
     },
   };
 }

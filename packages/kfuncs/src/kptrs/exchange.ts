@@ -33,8 +33,9 @@ const destination: HelperArgument = {
       call.reject('kptr-variable-offset', 'EINVAL', message, { register });
     }
     const kptrs = call.fieldsOf(pointer).filter(isKptr);
-    if (kptrs.length === 0)
-      call.reject('kptr-missing', 'EINVAL', `R${register} has no valid kptr`, { register });
+    const owner =
+      map && !call.program.kernel.behaviours.hasAllocatedObjects ? `map '${map.name}'` : `R${register}`;
+    if (kptrs.length === 0) call.reject('kptr-missing', 'EINVAL', `${owner} has no valid kptr`, { register });
     const off = offsetOf(pointer);
     const field = kptrs.find(({ offset }) => offset === off);
     if (!field)
@@ -80,6 +81,7 @@ function previousValue(call: Call): Register {
 export const kptrExchange: HelperModel = {
   kind: 'helper',
   name: 'bpf_kptr_xchg',
+  inlineGrowth: 1,
   arguments: [destination, source],
   returns: previousValue,
   reference: () => 'acquires',

@@ -75,6 +75,8 @@ export interface CallTraits<C> {
   readonly allowedUnderLock?: boolean;
   /** It leaves the program for another, so nothing may be held across it. */
   readonly tailCall?: boolean;
+  /** The most instructions that the kernel adds when it inlines the call. */
+  readonly inlineGrowth?: number;
   /** It unwinds the stack to the exception callback. */
   readonly throws?: boolean;
 }
