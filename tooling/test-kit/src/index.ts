@@ -1,6 +1,6 @@
 import { addMatchers } from './matchers.js';
 
-export type { MapSpec } from './maps.js';
+export type { MapSpec } from '@drybpf/assembly';
 export { EXIT_IF_NULL, lookup, RETURN_0, stackPointer } from './snippets.js';
 export {
   type AssemblyOptions,

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, relative } from 'node:path';
+import { assembleRequest, type RequestOptions } from '@drybpf/assembly';
 import {
   loadBundledKernel,
   openObject,
@@ -20,7 +21,6 @@ import {
   verifyProgram,
 } from '@drybpf/verifier';
 import { expect } from 'vitest';
-import { assembleRequest, type RequestOptions } from './request.js';
 
 /** The bundled kernel. */
 export const kernel: Kernel = await loadBundledKernel();

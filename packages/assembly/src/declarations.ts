@@ -1,4 +1,4 @@
-/** A C type as tests write it, taken apart: `u8[16]`, `task_struct __kptr *`, `bpf_list_head __contains(item, link)`. */
+/** A C type as the options write it, taken apart: `u8[16]`, `task_struct __kptr *`, `bpf_list_head __contains(item, link)`. */
 export interface Declaration {
   readonly base: string;
   /** The type tag on what the pointer points to, such as `kptr`. */

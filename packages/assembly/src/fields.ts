@@ -19,7 +19,7 @@ const IGNORED: Record<'map' | 'object', SpecialFieldKind[]> = {
   object: ['bpf_timer', 'bpf_wq'],
 };
 
-/** Finds the special fields of a test's structs. It takes the declarations on trust. */
+/** Finds the special fields of the declared structs. It takes the declarations on trust. */
 export class FieldFinder {
   constructor(
     private readonly types: ProgramTypes,

@@ -59,8 +59,22 @@ function intern<T>(list: T[], item: T): number {
   return list.includes(item) ? list.indexOf(item) : list.push(item) - 1;
 }
 
+export interface AssembledProgram {
+  readonly request: LoadRequest;
+  /** For each slot, the line of the source that made it, counted from 1. */
+  readonly lines: readonly number[];
+}
+
 /** What a loader would pass to the kernel for this assembly. */
 export function assembleRequest(source: string, kernel: Kernel, options: RequestOptions = {}): LoadRequest {
+  return assembleProgram(source, kernel, options).request;
+}
+
+export function assembleProgram(
+  source: string,
+  kernel: Kernel,
+  options: RequestOptions = {},
+): AssembledProgram {
   const { type = 'socket_filter', capabilities = CAPABILITIES } = options;
   const types = new ProgramTypes(kernel.vmlinux, options.structs ?? {});
   const mapNames: string[] = [];
@@ -101,5 +115,6 @@ export function assembleRequest(source: string, kernel: Kernel, options: Request
     lineInfo: [],
     attachProgram: options.attachProgram,
   };
-  return options.attachTo === undefined ? request : withTarget(request, kernel, options.attachTo);
+  const attached = options.attachTo === undefined ? request : withTarget(request, kernel, options.attachTo);
+  return { request: attached, lines: assembly.lines };
 }

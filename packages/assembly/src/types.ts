@@ -27,7 +27,7 @@ function roundUp(size: number, alignment: number): number {
   return Math.ceil(size / alignment) * alignment;
 }
 
-/** The BTF of a test's program, as a compiler would write it. */
+/** The BTF of an assembled program, as a compiler would write it. */
 export class ProgramTypes {
   private readonly builder = new BtfBuilder();
   private readonly structs = new Map<string, { readonly id: number; readonly spec: StructSpec }>();
