@@ -46,6 +46,8 @@ export interface SystemOptions {
    * own structs. In a verified program no other load can get there.
    */
   readonly probeLoads?: boolean;
+  /** The loader has no `CAP_PERFMON`. The kernel's guard against speculation then sees all 64 bits of a tail call's index. */
+  readonly guardsSpeculation?: boolean;
   readonly onStep?: (step: Step) => void;
 }
 
@@ -60,6 +62,7 @@ export class System {
   readonly task: Task;
   readonly stepLimit: number;
   readonly probeLoads: boolean;
+  readonly guardsSpeculation: boolean;
   readonly onStep: ((step: Step) => void) | undefined;
   /** Collects what timers and work queues print. */
   asyncPrints: string[] = [];
@@ -83,6 +86,7 @@ export class System {
     };
     this.stepLimit = options.stepLimit ?? 200_000_000;
     this.probeLoads = options.probeLoads ?? false;
+    this.guardsSpeculation = options.guardsSpeculation ?? false;
     this.onStep = options.onStep;
     if (!(this.stepLimit >= 1)) throw new InputError('the step limit must be at least 1');
   }

@@ -7,12 +7,14 @@ import {
 } from '@drybpf/linux';
 import { openObject, type BpfObject } from '@drybpf/loader';
 import { Runtime, type LoadedObject, type RuntimeOptions } from '@drybpf/runtime';
-import type { LoadRequest } from '@drybpf/uapi';
+import { CAPABILITIES, isCapable, type LoadRequest } from '@drybpf/uapi';
 import { instantiate } from './instantiate.js';
 import { LoadError } from './load-error.js';
 
 export interface LoadObjectOptions
-  extends Omit<VerifyObjectOptions, 'programs' | 'together'>, Omit<RuntimeOptions, 'kernel' | 'probeLoads'> {
+  extends
+    Omit<VerifyObjectOptions, 'programs' | 'together'>,
+    Omit<RuntimeOptions, 'kernel' | 'probeLoads' | 'guardsSpeculation'> {
   /**
    * The programs to load, besides those that a program array or a struct_ops map starts with.
    * By default, all but those in a `SEC("?…")`.
@@ -44,7 +46,8 @@ export async function loadObject(
   }
   if (others.length > 0) throw LoadError.of(others);
 
-  const runtime = new Runtime({ ...options, kernel, probeLoads: true });
+  const guardsSpeculation = !isCapable(options.capabilities ?? CAPABILITIES, 'perfmon');
+  const runtime = new Runtime({ ...options, kernel, probeLoads: true, guardsSpeculation });
   return Object.assign(instantiate(runtime, verification.prepared, accepted), { runtime });
 }
 

@@ -107,6 +107,7 @@ export const mapHelpers: Helpers = {
   },
 
   bpf_tail_call(m, _context, map, index) {
+    if (m.system.guardsSpeculation && index >> 32n) return 0;
     const target = mapOfKind(m, map, ProgramArrayStore).get(toBytes(index, 4));
     if (target) m.tailCall(target);
     return 0;

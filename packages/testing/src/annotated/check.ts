@@ -58,10 +58,21 @@ function checkCode(load: Load, { checksXlated, checksJited }: Expectation): Find
   return skip(`${tag} needs the kernel's ${code} code`);
 }
 
-function run({ prepared, programs }: Loaded, name: string, options: AnnotatedTestOptions): number {
+function run(
+  { prepared, programs }: Loaded,
+  { program: name, mode }: Case,
+  options: AnnotatedTestOptions,
+): number {
   const { kernel, helpers, stepLimit } = options;
   const kfuncs = { ...testmodKfuncs, ...options.kfuncs };
-  const runtime = new Runtime({ kernel, helpers, kfuncs, stepLimit, probeLoads: true });
+  const runtime = new Runtime({
+    kernel,
+    helpers,
+    kfuncs,
+    stepLimit,
+    probeLoads: true,
+    guardsSpeculation: mode === 'unpriv',
+  });
   const object = instantiate(runtime, prepared, programs);
   for (const map of object.structOpsMaps.values()) map.attach();
   options.beforeRun?.(object);
@@ -78,10 +89,8 @@ function checkRun(
 ): Finding | undefined {
   if (returnValue === undefined || load.verdict !== 'success') return undefined;
   if (needsUnalignedAccess(test, options.kernel)) return undefined;
-  if (!load.programs.has(test.program))
-    return fail('the program is not loaded, since its struct_ops map is not');
   try {
-    const actual = run(load, test.program, options);
+    const actual = run(load, test, options);
     if (actual === returnValue || returnValue === POINTER_VALUE) return undefined;
     return fail(`Unexpected retval: ${actual} != ${returnValue}`);
   } catch (error) {
