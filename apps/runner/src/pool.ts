@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import workerpool from 'workerpool';
+import workerpool, { type Pool } from 'workerpool';
 import { describeError } from '@drybpf/common/errors';
 import type { TestResult } from '@drybpf/testing';
 import type { Test } from './find-tests.js';
@@ -17,43 +17,66 @@ function describeDeath(error: unknown): string {
   return `the worker died: ${code === undefined ? message : `it exited with status ${code}`}`;
 }
 
-/** Runs tests on worker threads, and gives each result as it comes. The pool replaces a thread that is lost. */
+/** One thread at a time, with a pool of its own: a shared pool's queue stalls once a thread has exited. */
+class Lane {
+  private pool: Pool | undefined;
+
+  constructor(private readonly settings: Settings) {}
+
+  async run(test: Test): Promise<TestResult> {
+    const { timeout } = this.settings;
+    this.pool ??= workerpool.pool(WORKER, {
+      workerType: 'thread',
+      maxWorkers: 1,
+      workerTerminateTimeout: 0,
+      workerThreadOpts: { workerData: this.settings },
+    });
+    try {
+      return (await this.pool.exec('run', [test]).timeout((timeout + GRACE_SECONDS) * 1000)) as TestResult;
+    } catch (error) {
+      this.close();
+      const isLate = error instanceof workerpool.Promise.TimeoutError;
+      return failedTest(test, isLate ? describeTimeout(timeout) : describeDeath(error));
+    }
+  }
+
+  /** It does not wait, since the end of a thread that is already dead is never announced. */
+  close(): void {
+    void this.pool?.terminate(true);
+    this.pool = undefined;
+  }
+}
+
+/** Runs tests on worker threads, and gives each result as it comes. A thread that is lost is replaced. */
 export async function* runInPool(
   tests: readonly Test[],
   settings: Settings,
   threads: number,
-  onStart: (test: Test) => void,
+  onStart: (test: Test, worker: number) => void,
 ): AsyncGenerator<TestResult> {
-  const pool = workerpool.pool(WORKER, {
-    workerType: 'thread',
-    maxWorkers: threads,
-    workerTerminateTimeout: 0,
-    workerThreadOpts: { workerData: settings },
-  });
+  const lanes = Array.from({ length: threads }, () => new Lane(settings));
+  const waiting = tests.toReversed();
+  const running = new Map<number, Promise<[worker: number, result: TestResult]>>();
 
-  async function run(test: Test): Promise<TestResult> {
-    onStart(test);
-    try {
-      return (await pool
-        .exec('run', [test])
-        .timeout((settings.timeout + GRACE_SECONDS) * 1000)) as TestResult;
-    } catch (error) {
-      const isLate = error instanceof workerpool.Promise.TimeoutError;
-      return failedTest(test, isLate ? describeTimeout(settings.timeout) : describeDeath(error));
-    }
+  function feed(worker: number): void {
+    running.delete(worker);
+    const test = waiting.pop();
+    if (!test) return;
+    onStart(test, worker);
+    running.set(
+      worker,
+      lanes[worker].run(test).then((result) => [worker, result]),
+    );
   }
 
-  const running = new Map<number, Promise<TestResult>>();
   try {
-    for (let next = 0; next < tests.length || running.size > 0;) {
-      // Twice the threads, so that none waits for this one to print.
-      for (; next < tests.length && running.size < 2 * threads; next++)
-        running.set(tests[next].number, run(tests[next]));
-      const result = await Promise.race(running.values());
-      running.delete(result.number);
+    for (const worker of lanes.keys()) feed(worker);
+    while (running.size > 0) {
+      const [worker, result] = await Promise.race(running.values());
+      feed(worker);
       yield result;
     }
   } finally {
-    await pool.terminate(true);
+    for (const lane of lanes) lane.close();
   }
 }

@@ -15,7 +15,7 @@ export interface Schedule {
 
 /**
  * Gives each test's result as it finishes. With workers, the run starts here all the same, and moves to them once
- * the rest looks long enough. A plugin may end or block its thread, so with one every test goes to a worker.
+ * the rest looks long enough. A plugin may end or block its thread, so with one every test goes to worker ${worker}.
  */
 export async function* schedule(
   tests: readonly Test[],
@@ -38,8 +38,8 @@ export async function* schedule(
       const threads = Math.min(workers, tests.length - done);
       debug(`Launching ${threads} workers.`);
       const { runInPool } = await import('./pool.js');
-      yield* runInPool(tests.slice(done), settings, threads, ({ number, name }) =>
-        debug(`#${number}:${name} goes to a worker.`),
+      yield* runInPool(tests.slice(done), settings, threads, ({ number, name }, worker) =>
+        debug(`#${number}:${name} goes to worker ${worker}.`),
       );
       return;
     }

@@ -92,7 +92,7 @@ export class CaseLoader {
     const notes = new Set<string>();
     let logs: Pick<Load, 'log' | 'statistics'> = { log: '' };
 
-    for (const name of this.programsOf(test, maps)) {
+    for (const name of this.programsOf(test)) {
       const report =
         name === test.program ? this.verifyLogged(verification, test) : verification.verify(name);
       if (name === test.program) logs = { log: report.log, statistics: this.measure(verification, test) };
@@ -128,16 +128,15 @@ export class CaseLoader {
     return verification;
   }
 
-  /** In the object's order. A struct_ops member is loaded if its map is, whatever it is annotated with. */
-  private programsOf({ program, auxiliaries }: Case, created: readonly ObjectMap[]): string[] {
-    const membersOf = (maps: readonly ObjectMap[]): string[] =>
-      maps.flatMap(({ members }) => [...members.values()]);
-    const [all, needed] = [membersOf(this.object.maps), membersOf(created)];
-    return this.object.programs
-      .map(({ name }) => name)
-      .filter((name) =>
-        all.includes(name) ? needed.includes(name) : name === program || auxiliaries.includes(name),
-      );
+  /** In the object's order. libbpf loads a struct_ops map's members, whatever they are annotated with. */
+  private programsOf({ program, auxiliaries }: Case): string[] {
+    const { programs, maps } = this.object;
+    const wanted = new Set([
+      program,
+      ...auxiliaries,
+      ...maps.flatMap(({ members }) => [...members.values()]),
+    ]);
+    return programs.map(({ name }) => name).filter((name) => wanted.has(name));
   }
 
   private verifyLogged(verification: Verification, { program, annotations }: Case): ProgramReport {
