@@ -1,8 +1,9 @@
 // usage: node set-up.js [APP...]
 // Installs the workspace's dependencies and bundles those apps (all, if none is named), each only when
 // it is out of date. It runs before anything is installed, so it uses nothing but Node and npm.
+// The site's dependencies are many, so they are installed only when `docs` is named.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -21,13 +22,24 @@ function run(command, cwd) {
   process.exit(status ?? 1);
 }
 
-/** @returns {void} */
-function install() {
-  const installed = join(root, 'node_modules/.pnpm/lock.yaml');
-  const lines = (/** @type {string} */ path) => readFileSync(path, 'utf8').replaceAll('\r', '');
-  if (existsSync(installed) && lines(installed) === lines(join(root, 'pnpm-lock.yaml'))) return;
-  const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  run(`npx -y ${packageManager} install --frozen-lockfile --config.confirm-modules-purge=false`, root);
+/**
+ * @param {boolean} withSite
+ * @returns {void}
+ */
+function install(withSite) {
+  const lines = (/** @type {string} */ path) => readFileSync(join(root, path), 'utf8').replaceAll('\r', '');
+  const isCurrent = (/** @type {string} */ path) =>
+    existsSync(join(root, path)) && lines(path) === lines('pnpm-lock.yaml');
+  // pnpm's own record equals the lockfile only after a whole installation.
+  const withoutSite = 'node_modules/.lock-without-site.yaml';
+  if (isCurrent('node_modules/.pnpm/lock.yaml') || (!withSite && isCurrent(withoutSite))) return;
+  const { packageManager } = JSON.parse(lines('package.json'));
+  const filter = withSite ? '' : ' --filter=!@drybpf/docs';
+  run(
+    `npx -y ${packageManager} install --frozen-lockfile --config.confirm-modules-purge=false${filter}`,
+    root,
+  );
+  copyFileSync(join(root, 'pnpm-lock.yaml'), join(root, withoutSite));
 }
 
 /**
@@ -51,7 +63,7 @@ function bundle(app) {
     `apps/${app}/src`,
     `apps/${app}/tsup.config.ts`,
     'packages/linux/kernels',
-    'tooling/config/tsup.js',
+    ...['tsup.js', 'launcher.cjs'].map((name) => `tooling/config/${name}`),
     'pnpm-lock.yaml',
   ];
   // The build writes this file last.
@@ -64,5 +76,5 @@ const named = process.argv.slice(2);
 const all = readdirSync(join(root, 'apps')).filter((app) =>
   existsSync(join(root, 'apps', app, 'tsup.config.ts')),
 );
-install();
-for (const app of named.length > 0 ? named : all) bundle(app);
+install(named.includes('docs'));
+for (const app of all) if (named.length === 0 || named.includes(app)) bundle(app);

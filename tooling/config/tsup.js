@@ -1,5 +1,5 @@
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 
 /**
  * Writes a package's declarations against those of its dependencies, which are built first.
@@ -44,35 +44,44 @@ export function library(entry = ['src/index.ts']) {
 
 /**
  * The build of a command: one folder that holds the packages' sources, the libraries and the bundled
- * kernels, needs no other build, and runs from anywhere. `--out-dir` moves all of it.
- * @param {string[] | Record<string, string>} entry
+ * kernels, needs no other build, and runs from anywhere. `--out-dir` moves all of it. Each entry becomes
+ * a bundle in `chunks/` and a copy of `launcher.cjs` that starts it.
+ * @param {string[]} sources
  * @returns {(overrides: import('tsup').Options) => import('tsup').Options}
  */
-export function application(entry = ['src/main.ts']) {
+export function application(sources = ['src/main.ts']) {
+  const names = sources.map((source) => basename(source, '.ts'));
   return ({ outDir = 'dist' }) => ({
-    entry,
+    // A bundle is one folder below the kernels, as the code of @drybpf/linux is in its package.
+    entry: Object.fromEntries(names.map((name, i) => [`chunks/${name}`, sources[i]])),
     outDir,
-    format: 'esm',
+    format: 'cjs',
+    outExtension: () => ({ js: '.js' }),
     target: 'node20',
     clean: true,
-    splitting: true,
     noExternal: [/./],
     removeNodeProtocol: false,
-    // CommonJS libraries ask for Node's modules with require().
-    banner: {
-      js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
-    },
+    minifySyntax: true,
+    minifyWhitespace: true,
+    define: { 'import.meta.url': 'moduleUrl' },
+    // A script that is compiled from a cache cannot import, so the launcher does it.
+    plugins: [
+      {
+        name: 'imports',
+        renderChunk: (code) => ({ code: code.replaceAll('await import(', 'await importModule(') }),
+      },
+    ],
     esbuildOptions(options) {
       options.conditions = ['@drybpf/source'];
-      // Every chunk is one folder below the kernels, as the code of @drybpf/linux is in its package.
-      options.chunkNames = 'chunks/[name]-[hash]';
+      options.legalComments = 'external';
+      options.lineLimit = 160;
     },
     async onSuccess() {
-      mkdirSync(outDir, { recursive: true });
+      for (const name of names) cpSync(new URL('launcher.cjs', import.meta.url), join(outDir, `${name}.js`));
       cpSync(new URL('../../packages/linux/kernels', import.meta.url), join(outDir, 'kernels'), {
         recursive: true,
       });
-      writeFileSync(join(outDir, 'package.json'), '{ "type": "module" }\n');
+      writeFileSync(join(outDir, 'package.json'), '{ "type": "commonjs" }\n');
     },
   });
 }

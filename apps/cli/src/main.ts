@@ -1,6 +1,5 @@
-#!/usr/bin/env node
 import { processIo } from '@drybpf/common/io';
 import { run } from './program.js';
 
 // No signal is handled: nothing is left to tidy, and only the default action can stop a busy verifier.
-process.exitCode = await run(process.argv.slice(2), processIo());
+void run(process.argv.slice(2), processIo()).then((status) => (process.exitCode = status));

@@ -4,4 +4,8 @@ import { openEnvironment } from '@drybpf/common/kernel';
 import { createChecker, type Settings } from './batch/checker.js';
 
 const settings = workerData as Settings;
-workerpool.worker({ check: await createChecker(settings, await openEnvironment(settings)) });
+void openEnvironment(settings)
+  .then((environment) => createChecker(settings, environment))
+  .then((check) => {
+    workerpool.worker({ check });
+  });
