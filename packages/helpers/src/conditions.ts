@@ -1,4 +1,4 @@
-import type { AttachType, Capability } from '@drybpf/uapi';
+import { type AttachType, type Behaviours, type Capability, hasAttachType } from '@drybpf/uapi';
 import type { Program } from '@drybpf/verifier';
 
 export type Condition = (program: Program) => boolean;
@@ -6,6 +6,14 @@ export type Condition = (program: Program) => boolean;
 /** The kernel was built with the option, named without `CONFIG_`. */
 export function configured(option: string): Condition {
   return ({ kernel }) => kernel.config(`CONFIG_${option}`) === 'y';
+}
+
+export function has(rule: keyof Behaviours): Condition {
+  return ({ kernel }) => kernel.behaviours[rule];
+}
+
+export function lacks(rule: keyof Behaviours): Condition {
+  return not(has(rule));
 }
 
 export function capable(capability: Capability): Condition {
@@ -25,6 +33,9 @@ export function attachedTo(...names: string[]): Condition {
 export function not(condition: Condition): Condition {
   return (program) => !condition(program);
 }
+
+export const knowsAttachType: Condition = ({ kernel, attachType }) =>
+  attachType === undefined || hasAttachType(kernel, attachType);
 
 export const isSleepable: Condition = (program) => program.sleepable;
 

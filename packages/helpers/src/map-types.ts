@@ -92,7 +92,7 @@ const devices: MapTypeRow = {
 };
 const queue: MapTypeRow = {
   kernelStruct: 'bpf_queue_stack',
-  sleepable: true,
+  sleepable: 'sleepsWithQueues',
   allowsHelper: only('bpf_map_push_elem', 'bpf_map_pop_elem', 'bpf_map_peek_elem'),
 };
 const cgroupStorage: MapTypeRow = {

@@ -29,7 +29,10 @@ test('every map type has a model, whose struct the kernel has', () => {
 
 test("the kernel's configuration is read only for a helper that depends on it", () => {
   const asked = [];
-  const program = { capable: () => true, kernel: { config: (name) => void asked.push(name) } };
+  const program = {
+    capable: () => true,
+    kernel: { behaviours: kernel.behaviours, config: (name) => void asked.push(name) },
+  };
   const { lookup } = ofKind('helper-set').find(({ name }) => name === 'sched_cls');
   expect(lookup('bpf_map_lookup_elem', program)).toBe(true);
   expect(asked).toEqual([]);

@@ -6,6 +6,7 @@ import { kptrExchange } from './kptrs/exchange.js';
 import { kptrFields } from './kptrs/fields.js';
 import { allocatedArgument, refcountedArgument } from './objects/allocation.js';
 import { strayCollectionArgument } from './objects/collections.js';
+import { builtInTestSet } from './sets/built-in-tests.js';
 import { commonSets } from './sets/common.js';
 import { congestionControlSets } from './sets/congestion-control.js';
 import { hidSets } from './sets/hid.js';
@@ -30,4 +31,5 @@ export const kfuncModels: readonly Model[] = [
   ...networkingSets,
   ...congestionControlSets,
   ...hidSets,
+  builtInTestSet,
 ];

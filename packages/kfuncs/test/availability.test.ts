@@ -1,4 +1,4 @@
-import { kernel } from '@drybpf/test-kit';
+import { earlierKernel, kernel } from '@drybpf/test-kit';
 import { ProgramFlag } from '@drybpf/uapi';
 import { describe, expect, test } from 'vitest';
 import { kfuncModels } from '../src/index.js';
@@ -26,9 +26,11 @@ test.each([
   expect(verify(`call ${kfunc}`, refused)).toBeRejected(message);
 });
 
-test('every kfunc in the tables exists, but for those of HID, which the bundled kernel leaves out', () => {
+test('every kfunc in the tables exists, but for those of HID, which the bundled kernels leave out', () => {
   const exists = (name) =>
-    [kernel.vmlinux, ...kernel.modules.map(({ types }) => types)].some((btf) => btf.find(name, 'func'));
+    [earlierKernel.vmlinux, kernel.vmlinux, ...kernel.modules.map(({ types }) => types)].some((btf) =>
+      btf.find(name, 'func'),
+    );
   const names = kfuncModels.flatMap((model) => Object.keys(model.kfuncs ?? {}));
   const missing = names.filter((name) => !name.startsWith('hid_bpf_') && !exists(name));
   expect(missing).toEqual([]);

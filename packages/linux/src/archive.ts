@@ -21,6 +21,7 @@ export interface Archive {
 
 /** Spelled out, so that a web bundler finds the files. */
 export const ARCHIVE_URLS = {
+  '6.1': new URL('../kernels/6.1.bin', import.meta.url),
   '6.12': new URL('../kernels/6.12.bin', import.meta.url),
 };
 

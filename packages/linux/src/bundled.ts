@@ -2,7 +2,7 @@ import { Btf } from '@drybpf/btf';
 import type { Archive, BundledKernelName } from './archive.js';
 import { createKernel, KernelError, memoise, type LinuxKernel } from './kernel.js';
 
-export const BUNDLED_KERNELS: readonly string[] = ['6.12'] satisfies BundledKernelName[];
+export const BUNDLED_KERNELS: readonly string[] = ['6.1', '6.12'] satisfies BundledKernelName[];
 export const DEFAULT_KERNEL = '6.12';
 
 export function kernelOfArchive(archive: Archive): LinuxKernel {

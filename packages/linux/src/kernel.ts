@@ -12,7 +12,10 @@ export class KernelError extends Error {
 }
 
 export interface LinuxKernel extends Kernel {
-  /** The series whose rules are applied, such as `6.12`. It is the nearest one to the release that we have. */
+  /**
+   * The confirmed series that its rules start from, such as `6.12`. A later release also gets each rule that
+   * had been introduced by then.
+   */
   readonly profile: string;
 }
 

@@ -1,29 +1,32 @@
 import type { Behaviours } from '@drybpf/uapi';
+import { INTRODUCED } from './introduced.js';
 
-/** The rules of one series of kernels. */
+/** The rules of one kernel. */
 export interface Profile {
+  /** The nearest series whose rules a real kernel has confirmed. */
   readonly name: string;
   readonly behaviours: Behaviours;
 }
 
-const LINUX_6_12: Profile = {
-  name: '6.12',
-  behaviours: { linksScalarsAcrossAdd: true },
-};
-
 /** Oldest first. */
-const PROFILES: readonly Profile[] = [LINUX_6_12];
+const CONFIRMED: readonly string[] = ['6.1', '6.12'];
 
 /** `6.12` for `6.12.121+deb12-amd64`. */
 export function seriesOf(release: string): string | undefined {
   return /^\d+\.\d+/.exec(release)?.[0];
 }
 
-/** The newest profile that is no newer than the release, or else the oldest. Only here do versions meet. */
+function rank(release: string): number {
+  const [major, minor] = (seriesOf(release) ?? '').split('.').map(Number);
+  return major * 1000 + minor;
+}
+
+/** Each rule that had been introduced by the release. Only here do versions meet. */
 export function profileFor(release: string): Profile {
-  const rank = (text: string): number => {
-    const [major, minor] = (seriesOf(text) ?? '').split('.').map(Number);
-    return major * 1000 + minor;
+  const hasCome = (series: string): boolean => rank(series) <= rank(release);
+  const rules = Object.entries(INTRODUCED).map(([rule, series]) => [rule, hasCome(series)]);
+  return {
+    name: CONFIRMED.findLast(hasCome) ?? CONFIRMED[0],
+    behaviours: Object.fromEntries(rules) as Behaviours,
   };
-  return PROFILES.findLast(({ name }) => rank(name) <= rank(release)) ?? PROFILES[0];
 }

@@ -1,4 +1,4 @@
-import type { AttachType, Capability, ProgramType } from '@drybpf/uapi';
+import { type AttachType, type Capability, hasAttachType, type ProgramType } from '@drybpf/uapi';
 import type { Program, Refusal } from '@drybpf/verifier';
 
 /** What `BPF_PROG_LOAD` asks of a program before the verifier sees it. */
@@ -32,6 +32,12 @@ export function loadRefusal(needs: Requirements, program: Program): Refusal | un
     return refuse('attach-type-not-allowed', { attachType: effective ?? 'none', expected });
   }
 
+  // Only the hooks on Unix sockets are both recent and checked, so no other load has to read the kernel's types.
+  if (effective?.startsWith('cgroup_unix_') && needs.attachTypes && !hasAttachType(program.kernel, effective))
+    return refuse('attach-type-not-allowed', {
+      attachType: effective,
+      expected: `one that Linux ${program.kernel.release} has`,
+    });
   const option = needs.config?.find((name) => program.kernel.config(`CONFIG_${name}`) !== 'y');
   return option === undefined ? undefined : refuse('program-type-not-built', { option: `CONFIG_${option}` });
 }

@@ -2,7 +2,7 @@ import type { BpfMap, SpecialFieldKind } from '@drybpf/uapi';
 import type { Program, ProgramRules, ProgramTypeModel, Reporter, ReturnRange } from '@drybpf/verifier';
 import { loadRefusal, type Requirements } from './admission.js';
 
-type Kept = 'type' | 'arch' | 'contextType' | 'kfuncFamily';
+type Kept = 'type' | 'arch' | 'contextType' | 'kfuncFamily' | 'kfuncFamilyNeeds';
 
 /** A program type as the tables spell it. */
 export interface Definition extends Pick<ProgramTypeModel, Kept>, Requirements {
@@ -33,7 +33,8 @@ const attachNowhere: ProgramTypeModel['attach'] = (program, check) => {
 };
 
 export function defineProgramType(definition: Definition): ProgramTypeModel {
-  const { type, arch, contextType, kfuncFamily, defaultAttachType, refusedFields, rules } = definition;
+  const { type, arch, contextType, kfuncFamily, kfuncFamilyNeeds, defaultAttachType, refusedFields, rules } =
+    definition;
   const refuseMap = (map: BpfMap): string | undefined =>
     refusedFields?.find(([refused]) => map.fields.some(({ kind }) => kind === refused))?.[1];
   return {
@@ -42,6 +43,7 @@ export function defineProgramType(definition: Definition): ProgramTypeModel {
     arch,
     contextType,
     kfuncFamily,
+    kfuncFamilyNeeds,
     defaultAttachType,
     admit: (program) => loadRefusal(definition, program),
     refuseMap,

@@ -8,6 +8,13 @@ export function modelOf(name: string | undefined, program: ModelledProgram): Str
 /** Finds the member that a program implements (`check_struct_ops_btf_id`). */
 export function attachToMember(program: ModelledProgram, reporter: Reporter): Attachment {
   const { attachTarget, structOpsMember: index = 0, license } = program.request;
+  if (program.sleepable && !program.kernel.behaviours.hasSleepableStructOps) {
+    const message = 'Only fentry/fexit/fmod_ret, lsm, and kprobe/uprobe programs can be sleepable';
+    reporter.reject('program-type-not-sleepable', 'EINVAL', message, {
+      programType: 'struct_ops',
+      attachType: 'none',
+    });
+  }
   if (!program.gpl) {
     const message = 'struct ops programs must have a GPL compatible license';
     reporter.reject('program-type-needs-gpl', 'EINVAL', message, { license });

@@ -14,6 +14,8 @@ interface Writable {
   readonly field: string;
   /** A store may start anywhere inside it, and not only at its first byte. */
   readonly anywhere?: boolean;
+  /** It is writable only with `writesMoreOfTcpSock`. */
+  readonly recent?: boolean;
 }
 
 const WRITABLE: readonly Writable[] = [
@@ -23,10 +25,10 @@ const WRITABLE: readonly Writable[] = [
   { struct: 'sock', field: 'sk_pacing_status' },
   { struct: 'tcp_sock', field: 'snd_cwnd' },
   { struct: 'tcp_sock', field: 'snd_cwnd_cnt' },
-  { struct: 'tcp_sock', field: 'snd_cwnd_stamp' },
+  { struct: 'tcp_sock', field: 'snd_cwnd_stamp', recent: true },
   { struct: 'tcp_sock', field: 'snd_ssthresh' },
   { struct: 'tcp_sock', field: 'ecn_flags' },
-  { struct: 'tcp_sock', field: 'app_limited' },
+  { struct: 'tcp_sock', field: 'app_limited', recent: true },
 ];
 
 /** Where a field starts and ends. That depends on the kernel's configuration, so BTF must tell. */
@@ -43,13 +45,19 @@ function extentOf(btf: Btf, { struct, field }: Writable): [start: number, end: n
   return [start, start + (btf.sizeOf(id) ?? 0)];
 }
 
-function writeObject(object: Register, off: number, size: number, reporter: Reporter): void {
+function checkWrite(
+  fields: readonly Writable[],
+  object: Register,
+  off: number,
+  size: number,
+  reporter: Reporter,
+): void {
   const { btf, id } = object.pointee;
   const operands = { struct: btf.type(id).name, off, size };
   if (operands.struct !== 'tcp_sock') {
     reporter.reject('object-not-writable', 'EACCES', 'only read is supported', operands);
   }
-  for (const writable of WRITABLE) {
+  for (const writable of fields) {
     const extent = extentOf(btf, writable);
     if (!extent) continue;
     const [start, limit] = extent;
@@ -62,7 +70,7 @@ function writeObject(object: Register, off: number, size: number, reporter: Repo
       limit,
     });
   }
-  const expected = WRITABLE.map(({ field }) => field).join(', ');
+  const expected = fields.map(({ field }) => field).join(', ');
   const message = `no write support to tcp_sock at off ${off}`;
   reporter.reject('object-field-not-writable', 'EACCES', message, { ...operands, expected });
 }
@@ -78,9 +86,14 @@ function promote(field: ContextField | undefined): ContextField | undefined {
 export const tcpCongestionOps = defineStructOps({
   name: 'tcp_congestion_ops',
   unsupportedMembers: ['get_info'],
-  rules: (defaults) => ({
+  rules: (defaults, { kernel }) => ({
     context: (access, reporter) => promote(defaults.context(access, reporter)),
     helpers: 'tcp_congestion_ops',
-    writeObject,
+    writeObject(...access): void {
+      checkWrite(
+        WRITABLE.filter(({ recent }) => !recent || kernel.behaviours.writesMoreOfTcpSock),
+        ...access,
+      );
+    },
   }),
 });

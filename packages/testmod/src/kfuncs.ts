@@ -31,6 +31,8 @@ export const commonKfuncs = defineKfuncs({
 export const testKfuncs = defineKfuncs({
   module: 'bpf_testmod',
   programTypes: ['sched_cls', 'tracing', 'syscall', 'struct_ops'],
+  // An earlier kernel has functions of the same names built in.
+  filter: ({ kernel }) => kernel.behaviours.hasTestKfuncsInModule,
   kfuncs: {
     bpf_testmod_test_mod_kfunc: {},
     bpf_kfunc_call_test1: {},

@@ -1,5 +1,6 @@
 import type { Btf } from '@drybpf/btf';
 import type { Behaviours } from './behaviours.js';
+import { ATTACH_TYPES, type AttachType } from './names.js';
 
 export interface KernelModule {
   readonly name: string;
@@ -23,4 +24,11 @@ export interface Kernel {
   hasSymbol(name: string): boolean;
   /** Its address there, when that is known. It changes with each boot, and only shows in logs. */
   symbolAddress?(name: string): bigint | undefined;
+}
+
+/** Whether the kernel's BTF names the attach type. One without that list is taken to have them all. */
+export function hasAttachType({ vmlinux }: Kernel, type: AttachType): boolean {
+  const known = vmlinux.find('bpf_attach_type', 'enum')?.values;
+  // The last of them marks the end.
+  return !known || ATTACH_TYPES.indexOf(type) < known.length - 1;
 }

@@ -5,6 +5,7 @@ export { EXIT_IF_NULL, lookup, RETURN_0, stackPointer } from './snippets.js';
 export {
   type AssemblyOptions,
   type AssemblyResult,
+  earlierKernel,
   type FixtureOptions,
   kernel,
   verifyAssembly,

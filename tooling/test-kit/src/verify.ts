@@ -24,6 +24,10 @@ import { expect } from 'vitest';
 
 /** The bundled kernel. */
 export const kernel: Kernel = await loadBundledKernel();
+/** The bundled 6.1, which has none of the behaviours that came later. */
+export const earlierKernel: Kernel = await loadBundledKernel('6.1');
+/** The kernel that loads are recorded for. */
+const recordedKernel: Kernel = await loadBundledKernel(process.env.DRYBPF_RECORD_KERNEL);
 
 export interface AssemblyOptions extends RequestOptions {
   readonly kernel?: Kernel;
@@ -51,6 +55,15 @@ function record(request: LoadRequest, { kernel, capabilities, log }: Omit<Verifi
   });
 }
 
+/** The same program for the recorded kernel, unless that lacks a function, type or map that it names. */
+function reassemble(source: string, options: RequestOptions): LoadRequest | undefined {
+  try {
+    return assembleRequest(source, recordedKernel, options);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Assembles a program and verifies it with the standard models. */
 export function verifyAssembly(source: string, options: AssemblyOptions = {}): AssemblyResult {
   const { capabilities, observer } = options;
@@ -59,7 +72,10 @@ export function verifyAssembly(source: string, options: AssemblyOptions = {}): A
   const settings = { kernel: options.kernel ?? kernel, capabilities, log, observer };
   const request = assembleRequest(source, settings.kernel, options);
   // No real kernel stands behind a test's own models or kernel.
-  if (!options.models && !options.kernel) record(request, settings);
+  if (process.env.DRYBPF_RECORD && !options.models && [kernel, earlierKernel].includes(settings.kernel)) {
+    const own = settings.kernel === recordedKernel ? request : reassemble(source, options);
+    if (own) record(own, { ...settings, kernel: recordedKernel });
+  }
   return { ...verifyProgram(request, { ...settings, models }), request };
 }
 
@@ -74,6 +90,7 @@ export function verifyFixture(url: URL, program: string, options: FixtureOptions
   const [name] = basename(url.pathname).split('.');
   const verification = prepareVerification(openObject(readFileSync(url), { name }), own ?? kernel, loading);
   const report = verification.verify(program, { attachProgram, observer });
-  if (report.stage === 'verifier' && !own && !options.plugins) record(report.request, { ...loading, kernel });
+  if (report.stage === 'verifier' && (own ?? kernel) === recordedKernel && !options.plugins)
+    record(report.request, { ...loading, kernel: recordedKernel });
   return report;
 }

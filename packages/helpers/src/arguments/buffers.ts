@@ -68,6 +68,15 @@ export function header(size: number): HelperArgument {
   };
 }
 
+/** A buffer that is checked as one that is read, though read-only memory is not taken for it. */
+export function undeclared([pointer, size]: SizedBuffer): SizedBuffer {
+  return [{ ...pointer, ...bufferPointer('updates') }, size];
+}
+
+export function undeclaredHeader(size: number): HelperArgument {
+  return { ...header(size), ...bufferPointer('updates') };
+}
+
 function alignedInteger(use: Use, size: number): HelperArgument {
   return {
     ...bufferPointer(use),
@@ -79,6 +88,7 @@ function alignedInteger(use: Use, size: number): HelperArgument {
 }
 
 export const inOutU32 = alignedInteger('updates', 4);
+export const outputU32 = alignedInteger('fills', 4);
 export const outputU64 = alignedInteger('fills', 8);
 
 /** A string in read-only data. */

@@ -1,6 +1,21 @@
+import type { BpfMap } from '@drybpf/uapi';
 import { type Call, type HelperArgument, isNonOwning, type Lock, RegType, TypeFlag } from '@drybpf/verifier';
 
 const CODE_PREFIX = { bpf_spin_lock: 'spin-lock', bpf_timer: 'timer' } as const;
+
+/** Without `hasFieldRecords`, the kernel says why it found no such field. */
+function absence({ program }: Call, map: BpfMap | undefined, kind: string): string {
+  if (program.kernel.behaviours.hasFieldRecords || !map?.types) return `has no valid ${kind}`;
+  const { btf, valueId } = map.types;
+  const value = btf.skipModifiers(valueId);
+  const count =
+    value.kind === 'struct' ? value.members.filter(({ type }) => btf.type(type).name === kind).length : 0;
+  if (count > 1) return `has more than one 'struct ${kind}'`;
+  const isSearched = value.kind === 'struct' || value.kind === 'datasec';
+  return isSearched && count === 0
+    ? `doesn't have 'struct ${kind}'`
+    : `is not a struct type or ${kind} is mangled`;
+}
 
 /** Checks that the register points exactly at the special field of a map value or an allocated object. */
 function checkPointsAtField(call: Call, register: number, kind: keyof typeof CODE_PREFIX): void {
@@ -19,7 +34,10 @@ function checkPointsAtField(call: Call, register: number, kind: keyof typeof COD
   if (!field) {
     const owner = map ? `map '${map.name}'` : "local 'kptr'";
     const operands = map && { map: map.name };
-    call.reject(`${code}-missing`, 'EINVAL', `${owner} has no valid ${kind}`, { register, ...operands });
+    call.reject(`${code}-missing`, 'EINVAL', `${owner} ${absence(call, map, kind)}`, {
+      register,
+      ...operands,
+    });
   }
   const off = pointer.value.signedValue + pointer.off;
   if (off !== field.offset) {
@@ -63,7 +81,8 @@ export const lockToTake: HelperArgument = {
     if (call.lock) {
       call.reject('spin-lock-nested', 'EINVAL', 'Locking two bpf_spin_locks are not allowed', { register });
     }
-    call.lock = lock;
+    // Where the id alone names the lock, one without an id, as a callback's value is, counts as not held.
+    if (lock.id !== 0 || call.program.kernel.behaviours.knowsLocksByMap) call.lock = lock;
   },
 };
 

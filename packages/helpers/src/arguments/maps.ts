@@ -32,7 +32,12 @@ export const map: HelperArgument = {
 };
 
 // The kernel does not declare keys and values read-only, so pointers to read-only memory do not fit them.
-const element: HelperArgument = { accepts: MEMORY, buffer: 'writable' };
+const element: HelperArgument = { accepts: [...MEMORY], buffer: 'writable' };
+
+/** Whether the parameter is a map's key or value. */
+export function isElement({ accepts }: HelperArgument): boolean {
+  return accepts === element.accepts;
+}
 
 export const key: HelperArgument = {
   ...element,

@@ -1,4 +1,4 @@
-import type { MapType } from '@drybpf/uapi';
+import type { BpfMap, MapType } from '@drybpf/uapi';
 import {
   type Call,
   type CallbackArgument,
@@ -20,7 +20,20 @@ function intoMap(call: Call, type: number): Register {
   return pointer(type, { map: mapOf(call), mapUid: call.mapUid });
 }
 
+const firstIterated = new WeakMap<CallSite, BpfMap>();
+
+function checkSameMap(call: Call): void {
+  const first = firstIterated.get(call.site) ?? mapOf(call);
+  firstIterated.set(call.site, first);
+  if (first !== mapOf(call))
+    call.reject('iterated-two-maps', 'EINVAL', 'tail_call abusing map_ptr', {
+      register: 1,
+      map: mapOf(call).name,
+    });
+}
+
 function elementArguments(call: Call): CallbackArgument[] {
+  if (!call.program.kernel.behaviours.iteratesSeveralMaps) checkSameMap(call);
   const { type, name } = mapOf(call);
   if (!ITERABLE.includes(type)) {
     call.reject('map-not-iterable', 'ENOTSUPP', 'callback function not allowed for map', {
@@ -49,7 +62,8 @@ function trackInlining(call: Call): void {
 }
 
 function hasTurnsLeft(call: Call): boolean {
-  if (call.callbackRuns < call.register(1).value.umax) return true;
+  const count = call.register(1);
+  if (!count.isScalar || call.callbackRuns < count.value.umax) return true;
   if (call.logsDetail) call.log(`frame${call.frame} bpf_loop iteration limit reached\n`);
   return false;
 }
@@ -60,7 +74,7 @@ export const callbackHelpers: HelperTable = {
     takes: [number, callback, callbackData, anything],
     effects(call: Call): void {
       trackInlining(call);
-      call.markPrecise(1);
+      if (call.program.kernel.behaviours.repeatsCallbacks && call.register(1).isScalar) call.markPrecise(1);
     },
     callback: { runs: hasTurnsLeft, arguments: () => [UNKNOWN_SCALAR, 3] },
   },
@@ -75,7 +89,12 @@ export const callbackHelpers: HelperTable = {
   bpf_user_ringbuf_drain: {
     takes: [map, callback, callbackData, anything],
     callback: {
-      arguments: (call) => [pointer(RegType.dynptr, { dynptrKind: 'local' }).withId(call.newId()), 3],
+      arguments: (call) => [
+        pointer(RegType.dynptr, { dynptrKind: 'local' }).withId(
+          call.program.kernel.behaviours.guardsDynptrs ? call.newId() : 0,
+        ),
+        3,
+      ],
     },
     maps: ['user_ringbuf'],
   },

@@ -1,4 +1,4 @@
-import { range, scalar, TypeFlag } from '@drybpf/verifier';
+import { range, scalar, TypeFlag, UNKNOWN_SCALAR } from '@drybpf/verifier';
 import {
   constantString,
   inOut,
@@ -27,7 +27,8 @@ export const generalHelpers: HelperTable = {
   bpf_get_numa_node_id: { takes: [] },
   bpf_get_smp_processor_id: {
     takes: [],
-    returns: (call) => scalar(range(0, call.program.kernel.cpus - 1)),
+    returns: ({ program: { kernel } }) =>
+      kernel.behaviours.boundsProcessorId ? scalar(range(0, kernel.cpus - 1)) : UNKNOWN_SCALAR,
     fastcall: () => true,
   },
 

@@ -54,7 +54,7 @@ function checkLocalStorageFlags(call: Call): void {
     const message = "get_local_storage() doesn't support non-zero flags";
     call.reject('local-storage-flags', 'EINVAL', message, { register: 2 });
   }
-  call.markPrecise(2);
+  if (call.program.kernel.behaviours.marksNullsPrecise) call.markPrecise(2);
 }
 
 function localStorage(call: Call): Register {

@@ -1,4 +1,4 @@
-import { capable, configured } from '../conditions.js';
+import { capable, configured, has, lacks } from '../conditions.js';
 import { type Offers, variant, when } from './offers.js';
 
 export const mapElements: Offers = [
@@ -8,6 +8,14 @@ export const mapElements: Offers = [
   'bpf_map_push_elem',
   'bpf_map_pop_elem',
   'bpf_map_peek_elem',
+];
+
+const currentCgroup: Offers = ['bpf_get_current_cgroup_id', 'bpf_get_current_ancestor_cgroup_id'];
+
+/** What the programs that run in a task's context had before every program did. */
+export const currentTask: Offers = [
+  'bpf_get_current_pid_tgid',
+  when(lacks('offersCgroupIdsToAll'), when(configured('CGROUPS'), currentCgroup)),
 ];
 
 /** What nearly every program has (`bpf_base_func_proto`). */
@@ -30,8 +38,7 @@ export const base: Offers = [
   'bpf_strncmp',
   'bpf_strtol',
   'bpf_strtoul',
-  'bpf_get_current_pid_tgid',
-  'bpf_get_ns_current_pid_tgid',
+  when(has('offersPidToAll'), 'bpf_get_current_pid_tgid', 'bpf_get_ns_current_pid_tgid'),
   when(
     capable('bpf'),
     'bpf_spin_lock',
@@ -58,8 +65,7 @@ export const base: Offers = [
       configured('CGROUPS'),
       'bpf_cgrp_storage_get',
       'bpf_cgrp_storage_delete',
-      'bpf_get_current_cgroup_id',
-      'bpf_get_current_ancestor_cgroup_id',
+      when(has('offersCgroupIdsToAll'), currentCgroup),
     ),
     when(
       capable('perfmon'),

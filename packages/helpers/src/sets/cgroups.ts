@@ -1,7 +1,7 @@
 import { initialValue, map } from '../arguments/maps.js';
 import { anything, context } from '../arguments/values.js';
-import { attachedAs, configured, not } from '../conditions.js';
-import { base, socketBase, socketLookups, socketOptions, socketStorage } from './base.js';
+import { attachedAs, configured, has, not } from '../conditions.js';
+import { base, currentTask, socketBase, socketLookups, socketOptions, socketStorage } from './base.js';
 import { socketFilter } from './networking.js';
 import { type Offers, variant, when } from './offers.js';
 import { classOfCurrentTask, optionsOfContext } from './variants.js';
@@ -32,7 +32,8 @@ const inTask: Offers = [
   cgroupCommon,
   'bpf_get_current_uid_gid',
   'bpf_get_current_comm',
-  'bpf_current_task_under_cgroup',
+  when(has('offersCgroupTestToCgroups'), 'bpf_current_task_under_cgroup'),
+  currentTask,
   'bpf_perf_event_output',
   classOfCurrentTask,
 ];

@@ -1,6 +1,6 @@
 import { anything, context, fullSocket, orNull } from '../arguments/values.js';
-import { attachedTo, configured, not } from '../conditions.js';
-import { base, socketBase, socketLookups, socketOptions, socketStorage } from './base.js';
+import { attachedTo, configured, has, not } from '../conditions.js';
+import { base, currentTask, socketBase, socketLookups, socketOptions, socketStorage } from './base.js';
 import { type Offers, variant, when, without } from './offers.js';
 import { classOfCurrentTask, cookieOfSocket } from './variants.js';
 
@@ -128,7 +128,7 @@ export const lwtXmit: Offers = [
 ];
 
 export const lwtSeg6Local: Offers = [
-  without('bpf_skb_pull_data'),
+  when(has('withholdsUnsafeHelpers'), without('bpf_skb_pull_data')),
   when(
     configured('IPV6_SEG6_BPF'),
     'bpf_lwt_seg6_store_bytes',
@@ -164,6 +164,7 @@ export const skMsg: Offers = [
   'bpf_msg_pop_data',
   'bpf_perf_event_output',
   'bpf_get_current_uid_gid',
+  currentTask,
   'bpf_get_netns_cookie',
   classOfCurrentTask,
   socketStorage,

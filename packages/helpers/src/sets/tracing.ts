@@ -1,11 +1,25 @@
 import type { Program } from '@drybpf/verifier';
 import { initialValue, map } from '../arguments/maps.js';
 import { anything, object, orNull } from '../arguments/values.js';
-import { attachedAs, attachedTo, capable, configured, hasTrampoline, isSleepable } from '../conditions.js';
-import { base, socketCasts, socketOptions, socketStorage } from './base.js';
+import {
+  attachedAs,
+  attachedTo,
+  capable,
+  type Condition,
+  configured,
+  has,
+  hasTrampoline,
+  isSleepable,
+  knowsAttachType,
+  lacks,
+} from '../conditions.js';
+import { base, currentTask, socketCasts, socketOptions, socketStorage } from './base.js';
 import { cgroupCommon } from './cgroups.js';
 import { type Offers, variant, when, without } from './offers.js';
 import { cookieOfSocket } from './variants.js';
+
+const mayKnowOfSleep: Condition = ({ sleepable, kernel }) =>
+  sleepable || kernel.behaviours.knowsSleepingHelpers;
 
 export const taskStorage: Offers = ['bpf_task_storage_get', 'bpf_task_storage_delete'];
 
@@ -24,8 +38,9 @@ export const tracingBase: Offers = [
   'bpf_probe_read_kernel_str',
   when(configured('ARCH_HAS_NON_OVERLAPPING_ADDRESS_SPACE'), 'bpf_probe_read', 'bpf_probe_read_str'),
   when(capable('sys_admin'), 'bpf_probe_write_user'),
-  'bpf_copy_from_user',
-  'bpf_copy_from_user_task',
+  when(mayKnowOfSleep, 'bpf_copy_from_user', 'bpf_copy_from_user_task'),
+  currentTask,
+  'bpf_get_ns_current_pid_tgid',
   'bpf_trace_printk',
   'bpf_trace_vprintk',
   'bpf_snprintf',
@@ -60,12 +75,17 @@ export const tracepoint: Offers = [
   tracingBase,
 ];
 
+export const rawTracepoint: Offers = [
+  when(lacks('offersCookiesToRawTracepoints'), without('bpf_get_attach_cookie')),
+  tracepoint,
+];
+
 export const kprobe: Offers = [
   when(isSleepable, variant('bpf_get_stack', { mightSleep: true })),
   when(configured('BPF_KPROBE_OVERRIDE'), 'bpf_override_return'),
   when(
     attachedAs('trace_kprobe_multi', 'trace_kprobe_session', 'trace_uprobe_multi'),
-    variant('bpf_get_func_ip', { gplOnly: false }),
+    when(knowsAttachType, variant('bpf_get_func_ip', { gplOnly: false })),
   ),
   tracepoint,
 ];
@@ -119,7 +139,7 @@ export const tracing: Offers = [
   ),
   when(
     ({ request, attachType }) => request.type === 'tracing' && attachType === 'trace_raw_tp',
-    'bpf_get_attach_cookie',
+    when(has('offersCookiesToRawTracepoints'), 'bpf_get_attach_cookie'),
   ),
   without('bpf_get_attach_cookie'),
   tracepoint,
@@ -139,17 +159,16 @@ export const lsm: Offers = [
   'bpf_spin_lock',
   'bpf_spin_unlock',
   'bpf_bprm_opts_set',
-  'bpf_ima_inode_hash',
-  'bpf_ima_file_hash',
+  when(mayKnowOfSleep, 'bpf_ima_inode_hash', 'bpf_ima_file_hash'),
   when(configured('NET'), socketStorage),
   when(attachedAs('lsm_cgroup'), cgroupCommon, when(isOnSocketHook, socketOptions)),
   tracing,
 ];
 
 export const syscall: Offers = [
+  when(capable('perfmon'), 'bpf_sys_bpf'),
   when(
-    capable('perfmon'),
-    'bpf_sys_bpf',
+    (program) => program.capable('perfmon') || !program.kernel.behaviours.withholdsUnsafeHelpers,
     'bpf_sys_close',
     'bpf_btf_find_by_name_kind',
     'bpf_kallsyms_lookup_name',

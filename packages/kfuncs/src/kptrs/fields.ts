@@ -13,7 +13,8 @@ function isRcuProtected(path: Path, { kind, pointee }: KptrField): boolean {
 
 /** What can be said of a pointer that was read from the field and left there. */
 function loadedFlags(path: Path, field: KptrField): number {
-  if (!path.inRcu || !isRcuProtected(path, field)) return TypeFlag.untrusted;
+  if (!path.inRcu || !path.program.kernel.behaviours.hasTrustedPointers || !isRcuProtected(path, field))
+    return TypeFlag.untrusted;
   const perCpu = field.kind === 'percpu_kptr' ? TypeFlag.perCpu : 0;
   if (isKernelType(path, field.pointee)) return TypeFlag.rcu | perCpu;
   const isNode = path.program.request.btf?.objectFields
@@ -37,8 +38,8 @@ function store(path: Path, field: KptrField, register: number | undefined): void
     const message = `BPF_ST imm must be 0 when storing to kptr at off=${field.offset}`;
     path.reject('kptr-store-of-number', 'EACCES', message, operands);
   }
-  if (path.register(register).isNull) path.markPrecise(register);
-  else checkKptrValue(path, field, register);
+  if (!path.register(register).isNull) checkKptrValue(path, field, register);
+  else if (path.program.kernel.behaviours.marksNullsPrecise) path.markPrecise(register);
 }
 
 export const kptrFields: FieldModel = {

@@ -39,6 +39,9 @@ export const objectSets = [
   // kernel/bpf/helpers.c
   defineKfuncs({
     programTypes: ['tracing', 'sched_cls', 'xdp', 'struct_ops', 'syscall', 'cgroup_skb'],
+    // The set began as one for tracing alone.
+    filter: ({ type, kernel }) =>
+      kernel.behaviours.hasAllocatedObjects || type === 'tracing' || type === 'lsm',
     kfuncs: {
       bpf_obj_new_impl: { acquire: true, returnsNull: true, result: newObject },
       bpf_obj_drop_impl: { release: true },

@@ -10,6 +10,7 @@ import { attempt, once, refuse } from '../refusal.js';
 import type { ProgramKind } from '../section-names.js';
 import { kindChooser } from '../settings/program-kind.js';
 import { findAttachTarget } from './attach-target.js';
+import { retypeContextParameters } from './context-tags.js';
 import { applyCore, type RelocatedCode } from './core.js';
 import { linkDebugInfo } from './debug-info.js';
 import { Emitter } from './emit.js';
@@ -85,7 +86,14 @@ export function createLinker(
       bigEndian: object.bigEndian,
     };
     const lateRefusal = findUnfilledSlot(programArrays, program.name);
-    return { ok: true, request, poisoned: code.poisoned, lateRefusal, notes };
+    const { hasArgumentTags } = stages.kernel.behaviours;
+    return {
+      ok: true,
+      request: hasArgumentTags ? request : retypeContextParameters(request),
+      poisoned: code.poisoned,
+      lateRefusal,
+      notes,
+    };
   }
 
   return (program, settings) => {

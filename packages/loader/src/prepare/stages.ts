@@ -14,6 +14,7 @@ import { matchStructOps } from './struct-ops.js';
 
 /** The work that all of an object's programs share. Each stage runs once, on first use, and may refuse. */
 export interface Stages {
+  readonly kernel: Kernel;
   readonly kernelTypes: KernelTypes;
   /** The maps that are to be created. */
   readonly wanted: readonly ParsedMap[];
@@ -47,5 +48,5 @@ export function planStages(object: ParsedObject, kernel: Kernel, options: Prepar
     }));
     return createMaps(orders, { context, btf: btf().btf, registersStructOps });
   });
-  return { kernelTypes, wanted, structOpsMaps, externs, btf, maps };
+  return { kernel, kernelTypes, wanted, structOpsMaps, externs, btf, maps };
 }

@@ -17,6 +17,7 @@ export function machine(
     cpus: 4,
     vmlinux,
     modules: [{ name: 'widgets', types: moduleTypes }],
+    behaviours: new Proxy({}, { get: () => true }),
     config: () => undefined,
     ...overrides,
   };

@@ -24,12 +24,14 @@ function findFunction(target: Target, host: LoadRequest, kind: string, check: At
 export function traceBpfFunction(
   target: Target,
   host: LoadRequest,
-  { attachType, sleepable }: Program,
+  { attachType, sleepable, kernel }: Program,
   check: AttachCheck,
 ): Attachment {
   const { name } = target;
   const { unreliable } = findFunction(target, host, 'FENTRY/FEXIT', check);
   const operands = { target: name, program: host.name };
+  if (host.type === 'tracing' && !kernel.behaviours.nestsTracing)
+    check.reject('tracing-nested-too-deep', 'EINVAL', 'Cannot recursively attach', operands);
   if (host.type === 'tracing' && host.attachProgram?.type === 'tracing') {
     const message = 'Cannot nest tracing program attach more than once';
     check.reject('tracing-nested-too-deep', 'EINVAL', message, operands);
@@ -50,7 +52,11 @@ export function traceBpfFunction(
 }
 
 /** Checks an extension, which replaces a function of the BPF program that its request names. */
-export function replaceBpfFunction(target: Target, { request }: Program, check: AttachCheck): Attachment {
+export function replaceBpfFunction(
+  target: Target,
+  { request, kernel }: Program,
+  check: AttachCheck,
+): Attachment {
   const { name } = target;
   const host = request.attachProgram;
   if (!host)
@@ -63,7 +69,7 @@ export function replaceBpfFunction(target: Target, { request }: Program, check: 
   if (host.type === 'raw_tracepoint_writable') {
     refuse('replace-in-writable-tracepoint', 'Cannot extend a writable raw tracepoint program');
   }
-  if (check.changesPacket && !replaced.changesPacket) {
+  if (check.changesPacket && !replaced.changesPacket && kernel.behaviours.tracksPacketChanges) {
     refuse('replacement-changes-packet', 'Extension program changes packet data, while original does not');
   }
   if (host.type === 'ext') refuse('replace-in-extension', 'Cannot recursively attach');

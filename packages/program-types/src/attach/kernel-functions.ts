@@ -90,7 +90,7 @@ function modifiableEntry(
   name: string,
   program: ModelledProgram,
 ): NonNullable<AttachPointsModel['modifiable']>[string] | undefined {
-  const points = program.models('attach-points');
+  const points = program.kernel.behaviours.hasModifiableSets ? program.models('attach-points') : [];
   return points.findLast(({ modifiable }) => modifiable && Object.hasOwn(modifiable, name))?.modifiable?.[
     name
   ];
@@ -117,8 +117,9 @@ export function attachToKernelFunction(
 ): Attachment {
   const { name } = target;
   const { attachType, kernel } = program;
-  const seesResult = attachType !== 'trace_fentry';
-  const prototype = trampolinePrototype(requireFunction(target, reporter), seesResult, reporter);
+  const { refusesUnsafeTargets } = kernel.behaviours;
+  const checksResult = attachType !== 'trace_fentry' && refusesUnsafeTargets;
+  const prototype = trampolinePrototype(requireFunction(target, reporter), checksResult, reporter);
   requireAddress(target, program, reporter);
 
   if (program.sleepable) {
@@ -131,9 +132,9 @@ export function attachToKernelFunction(
 
   // Both lists are of ids in vmlinux, so a module's function of the same name is on neither.
   if (target.btf.base) return { name, prototype };
-  if (DENIED.get(name)?.(builtInto(kernel)))
+  if (DENIED.get(name)?.(builtInto(kernel)) && (refusesUnsafeTargets || !name.startsWith('__rcu_')))
     reporter.reject('attach-target-denied', 'EINVAL', '', { target: name });
-  if (seesResult && NORETURN.has(name)) {
+  if (checksResult && NORETURN.has(name)) {
     const message = 'Attaching fexit/fmod_ret to __noreturn functions is rejected.';
     reporter.reject('attach-target-noreturn', 'EINVAL', message, { target: name });
   }

@@ -1,4 +1,5 @@
 import type { Btf } from '@drybpf/btf';
+import type { Behaviours } from '@drybpf/uapi';
 
 const PREFIX = 'bpf_lsm_';
 
@@ -42,7 +43,7 @@ export const UNTRUSTED_HOOKS = hooks([
   'task_free',
 ]);
 
-export const SLEEPABLE_HOOKS = hooks([
+const SLEEPABLE_HOOKS = hooks([
   'bpf',
   'bpf_map',
   'bpf_map_create',
@@ -128,3 +129,18 @@ export const SLEEPABLE_HOOKS = hooks([
   'task_setscheduler',
   'userns_create',
 ]);
+
+/** Before `sleepsInPathHooks`, these could sleep too, */
+const ONCE_SLEEPABLE = hooks([
+  'bpf_map_alloc_security',
+  'bpf_map_free_security',
+  'inet_conn_established',
+  'key_free',
+]);
+/** and of the hooks on paths, none but `path_notify`. */
+const LATER_SLEEPABLE = /^bpf_lsm_path_(?!notify)/;
+
+export function maySleep(hook: string, { sleepsInPathHooks }: Behaviours): boolean {
+  if (sleepsInPathHooks) return SLEEPABLE_HOOKS.has(hook);
+  return ONCE_SLEEPABLE.has(hook) || (SLEEPABLE_HOOKS.has(hook) && !LATER_SLEEPABLE.test(hook));
+}

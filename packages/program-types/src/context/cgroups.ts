@@ -1,4 +1,4 @@
-import type { AttachType } from '@drybpf/uapi';
+import type { AttachType, Behaviours } from '@drybpf/uapi';
 import { type ProgramRules, RegType, TypeFlag } from '@drybpf/verifier';
 import {
   ANY_SIZE,
@@ -44,25 +44,29 @@ export function sockAddrContext(attachType: AttachType | undefined): ProgramRule
 }
 
 /** `struct bpf_sock_ops` */
-export const sockOpsContext = fields(
-  {
-    op: words(0),
-    reply: words(4),
-    args: words(4, 4),
-    'family to local_port': words(20, 13),
-    'is_fullsock to sacked_out': words(72, 23),
-    sk_txhash: words(164),
-    bytes_received: doubleWords(168),
-    bytes_acked: doubleWords(176),
-    sk: pointer64(184, RegType.socket | TypeFlag.nullable),
-    skb_data: pointer64(192, RegType.packet),
-    skb_data_end: pointer64(200, RegType.packetEnd),
-    skb_len: words(208),
-    skb_tcp_flags: narrowAtStart(212),
-    skb_hwtstamp: doubleWords(216),
-  },
-  { writable: ['reply', 'sk_txhash'] },
-);
+const SOCK_OPS = {
+  op: words(0),
+  reply: words(4),
+  args: words(4, 4),
+  'family to local_port': words(20, 13),
+  'is_fullsock to sacked_out': words(72, 23),
+  sk_txhash: words(164),
+  bytes_received: doubleWords(168),
+  bytes_acked: doubleWords(176),
+  sk: pointer64(184, RegType.socket | TypeFlag.nullable),
+  skb_data: pointer64(192, RegType.packet),
+  skb_data_end: pointer64(200, RegType.packetEnd),
+  skb_len: words(208),
+  skb_tcp_flags: narrowAtStart(212),
+  skb_hwtstamp: doubleWords(216),
+};
+
+export function sockOpsContext({ hasSockOpsTimestamp }: Behaviours): ProgramRules['context'] {
+  return fields(SOCK_OPS, {
+    hidden: where({ skb_hwtstamp: !hasSockOpsTimestamp }),
+    writable: ['reply', 'sk_txhash'],
+  });
+}
 
 /** `struct bpf_sockopt` */
 const SOCKOPT = {

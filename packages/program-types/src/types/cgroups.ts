@@ -111,6 +111,6 @@ export const cgroupTypes: readonly Definition[] = [
     capabilities: ['bpf', 'net_admin'],
     config: ['NET'],
     contextType: structContext('bpf_sock_ops', 'bpf_sock_ops_kern'),
-    rules: { context: sockOpsContext, returns: ZERO_OR_ONE },
+    rules: ({ kernel }) => ({ context: sockOpsContext(kernel.behaviours), returns: ZERO_OR_ONE }),
   },
 ];

@@ -1,4 +1,4 @@
-import type { Kernel } from '@drybpf/uapi';
+import { hasAttachType, type Kernel } from '@drybpf/uapi';
 import { ARCHITECTURES } from '../architectures.js';
 import {
   kprobeContext,
@@ -34,7 +34,8 @@ function kprobe(arch: Kernel['arch']): Definition {
     rules: ({ attachType, kernel }) => ({
       context: kprobeContext(kernel.arch),
       contextIsMemory: true,
-      returns: attachType === 'trace_kprobe_session' ? ZERO_OR_ONE : 'anything',
+      returns:
+        attachType === 'trace_kprobe_session' && hasAttachType(kernel, attachType) ? ZERO_OR_ONE : 'anything',
     }),
   };
 }
@@ -46,6 +47,7 @@ export const eventTypes: readonly Definition[] = [
     type: 'tracepoint',
     contextType: anyType,
     kfuncFamily: 'tracing',
+    kfuncFamilyNeeds: 'sharesKfuncsWithEvents',
     rules: { context: tracepointContext, contextIsMemory: true, returns: 'anything' },
   },
   {
@@ -53,6 +55,7 @@ export const eventTypes: readonly Definition[] = [
     type: 'perf_event',
     contextType: perfEventType,
     kfuncFamily: 'tracing',
+    kfuncFamilyNeeds: 'sharesKfuncsWithEvents',
     rules: ({ kernel }) => ({ context: perfEventContext(kernel.arch), returns: 'anything' }),
   },
   {

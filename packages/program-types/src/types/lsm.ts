@@ -7,13 +7,7 @@ import {
   type Reporter,
   type ReturnRange,
 } from '@drybpf/verifier';
-import {
-  BOOLEAN_HOOKS,
-  DISABLED_HOOKS,
-  isHook,
-  SLEEPABLE_HOOKS,
-  UNTRUSTED_HOOKS,
-} from '../attach/lsm-hooks.js';
+import { BOOLEAN_HOOKS, DISABLED_HOOKS, isHook, maySleep, UNTRUSTED_HOOKS } from '../attach/lsm-hooks.js';
 import {
   findTarget,
   giveUpOnAttachType,
@@ -32,7 +26,9 @@ const CANNOT_REFUSE: ReturnRange = {
 };
 
 function attach(program: Program, reporter: Reporter): Attachment {
-  if (program.attachType === 'lsm_cgroup') refuseSleepable(program, reporter);
+  const { behaviours } = program.kernel;
+  if (program.attachType === 'lsm_cgroup' && behaviours.hasSleepableStructOps)
+    refuseSleepable(program, reporter);
   const target = findTarget(program, reporter);
   if (program.attachType !== 'lsm_mac' && program.attachType !== 'lsm_cgroup')
     giveUpOnAttachType(program, reporter);
@@ -40,7 +36,7 @@ function attach(program: Program, reporter: Reporter): Attachment {
   const { btf, id, name } = target;
   const prototype = trampolinePrototype(requireFunction(target, reporter), false, reporter);
   requireAddress(target, program, reporter);
-  const sleepableHook = SLEEPABLE_HOOKS.has(name);
+  const sleepableHook = maySleep(name, behaviours);
   if (program.sleepable && !sleepableHook) rejectSleeping(target, reporter);
 
   if (!program.gpl) {
@@ -48,7 +44,7 @@ function attach(program: Program, reporter: Reporter): Attachment {
     reporter.reject('program-type-needs-gpl', 'EINVAL', message, { license: program.request.license });
   }
   const operands = { id, target: name };
-  if (DISABLED_HOOKS.has(name)) {
+  if (DISABLED_HOOKS.has(name) && behaviours.checksLsmReturns) {
     reporter.reject(
       'lsm-hook-disabled',
       'EINVAL',
@@ -63,9 +59,16 @@ function attach(program: Program, reporter: Reporter): Attachment {
   return { name, prototype, sleepableHook };
 }
 
-function rules({ attachment: { name = '', prototype }, attachType }: Program): ProgramRules {
+function rules({ attachment: { name = '', prototype }, attachType, kernel }: Program): ProgramRules {
+  const { checksLsmReturns, checksPointerArguments } = kernel.behaviours;
   const isVoid = !prototype || prototypeAt(prototype.btf, prototype.id).returnType === 0;
-  const hook = { name, prototype, trusted: !UNTRUSTED_HOOKS.has(name), result: 'observed' } as const;
+  const hook = {
+    name,
+    prototype,
+    trusted: !UNTRUSTED_HOOKS.has(name),
+    result: 'observed',
+    takesPointersAsDeclared: !checksPointerArguments,
+  } as const;
   if (attachType === 'lsm_cgroup') {
     return {
       context: functionContext(hook),
@@ -73,6 +76,12 @@ function rules({ attachment: { name = '', prototype }, attachType }: Program): P
       returns: isVoid ? CANNOT_REFUSE : ZERO_OR_ONE,
     };
   }
+  if (!checksLsmReturns)
+    return {
+      context: functionContext(hook),
+      contextIsMemory: true,
+      returns: isVoid ? 'nothing' : 'anything',
+    };
   const range = BOOLEAN_HOOKS.has(name) ? ZERO_OR_ONE : ZERO_OR_ERROR;
   return {
     context: functionContext({ ...hook, resultRange: [range.min, range.max] }),

@@ -31,7 +31,7 @@ function attach(program: ModelledProgram, check: AttachCheck): Attachment {
   const { attachType, request } = program;
   if (FOREIGN.includes(attachType)) giveUpOnAttachType(program, check);
   const inTrampoline = TRAMPOLINES.has(attachType);
-  if (!inTrampoline) refuseSleepable(program, check);
+  if (!inTrampoline && program.kernel.behaviours.hasSleepableStructOps) refuseSleepable(program, check);
   const target = findTarget(program, check);
   if (!inTrampoline && attachType !== 'trace_raw_tp') {
     const operands = { programType: 'tracing', attachType: attachType ?? 'none' };
@@ -59,11 +59,18 @@ function contextOfHost(host: LoadRequest, program: ModelledProgram): FunctionCon
 
 function rules(program: ModelledProgram): ProgramRules {
   const { name = '', prototype } = program.attachment;
+  const takesPointersAsDeclared = !program.kernel.behaviours.checksPointerArguments;
   const flavour = TRAMPOLINES.get(program.attachType);
   if (flavour) {
     const host = program.request.attachProgram;
     const bpfContext = host && contextOfHost(host, program);
-    const context = functionContext({ name, prototype, result: flavour.result, bpfContext });
+    const context = functionContext({
+      name,
+      prototype,
+      result: flavour.result,
+      bpfContext,
+      takesPointersAsDeclared,
+    });
     return { context, contextIsMemory: true, returns: flavour.returns };
   }
   const inModule = prototype?.btf.base !== undefined;
@@ -72,7 +79,8 @@ function rules(program: ModelledProgram): ProgramRules {
     prototype,
     hidesFirstParameter: true,
     trusted: true,
-    argument: (index) => tracepointArgument(name, inModule, index),
+    takesPointersAsDeclared,
+    argument: (index) => (takesPointersAsDeclared ? undefined : tracepointArgument(name, inModule, index)),
   });
   return { context, contextIsMemory: true, returns: 'anything' };
 }

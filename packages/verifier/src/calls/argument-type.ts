@@ -1,8 +1,11 @@
 import type { TypeRef } from '@drybpf/uapi';
 import type { Env } from '../environment/env.js';
 import { holdsStruct } from '../memory/object.js';
-import { typeName } from '../state/register-type.js';
+import { TypeFlag, typeName } from '../state/register-type.js';
 import { nameOf } from '../types/shapes.js';
+
+/** Without `hasTrustedPointers`, no register has these. */
+const LATER_FLAGS = TypeFlag.trusted | TypeFlag.rcu | TypeFlag.allocated;
 
 /** Rejects unless the register's type, without the `ignored` flags, is among those accepted. */
 export function checkArgumentType(
@@ -13,7 +16,10 @@ export function checkArgumentType(
 ): void {
   const { type } = env.frame.registers[register];
   if (accepts.includes(type & ~ignored)) return;
-  const expected = accepts.map(typeName).join(', ');
+  const known = env.behaviours.hasTrustedPointers
+    ? accepts
+    : accepts.filter((other) => !(other & LATER_FLAGS));
+  const expected = known.map(typeName).join(', ');
   env.reject('argument-type', 'EACCES', `R${register} type=${typeName(type)} expected=${expected}`, {
     register,
     expected,

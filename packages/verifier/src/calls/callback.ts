@@ -5,6 +5,7 @@ import type { Subprogram } from '../environment/subprogram.js';
 import { enqueue, fork } from '../explore/queue.js';
 import { Frame, NO_CALL_SITE } from '../state/frame.js';
 import { NO_SECTIONS, State } from '../state/state.js';
+import { ARGUMENTS } from '../tracking/backtrack.js';
 import { matchArguments } from './subprogram-arguments.js';
 import { pushFrame } from './subprogram.js';
 
@@ -37,6 +38,14 @@ function queueSync(env: Env, subprogram: Subprogram): Frame {
   return pushFrame(env, state, subprogram, 'callback');
 }
 
+function passArguments(call: Call, rules: CallbackRules<Call>, caller: Frame, callee: Frame): void {
+  rules.arguments(call).forEach((argument, index) => {
+    const isPassedOn = typeof argument === 'number';
+    callee.registers[index + 1] = isPassedOn ? caller.registers[argument] : argument;
+    if (isPassedOn && !rules.async) callee.marks.inherit(index + 1, caller.marks, argument);
+  });
+}
+
 /** Queues the path on which the callback runs. The current path goes on as if it did not. */
 export function queueCallback(env: Env, call: Call, rules: CallbackRules<Call>): void {
   const caller = env.frame;
@@ -50,9 +59,24 @@ export function queueCallback(env: Env, call: Call, rules: CallbackRules<Call>):
   const callee = rules.async
     ? queueAsync(env, subprogram, rules.sleepable ?? false)
     : queueSync(env, subprogram);
-  rules.arguments(call).forEach((argument, index) => {
-    const isPassedOn = typeof argument === 'number';
-    callee.registers[index + 1] = isPassedOn ? caller.registers[argument] : argument;
-    if (isPassedOn && !rules.async) callee.marks.inherit(index + 1, caller.marks, argument);
-  });
+  passArguments(call, rules, caller, callee);
+}
+
+/**
+ * As `queueCallback`, for a helper. Without `repeatsCallbacks` the callback instead runs exactly once, on the
+ * current path: this then adds its frame, which the caller is still to enter, and gives its subprogram.
+ */
+export function startCallback(env: Env, call: Call, rules: CallbackRules<Call>): Subprogram | undefined {
+  if (env.behaviours.repeatsCallbacks || rules.async) {
+    queueCallback(env, call, rules);
+    return undefined;
+  }
+  const subprogram = env.code.subprograms[call.callback ?? 0];
+  const callee = pushFrame(env, env.state, subprogram, 'callback');
+  matchArguments(env, subprogram);
+  subprogram.isCallback = true;
+  passArguments(call, rules, env.frame, callee);
+  // The kernel counts the arguments as the callback's own writes.
+  callee.marks.written |= ARGUMENTS;
+  return subprogram;
 }

@@ -2,6 +2,7 @@ import type { HelperArgument, HelperSignature } from '../contracts/models.js';
 import type { Env } from '../environment/env.js';
 import { kernelStruct } from '../memory/object.js';
 import { checkArgumentOffset } from '../memory/offsets.js';
+import { checkUnguardedRelease } from '../memory/unguarded-dynptr.js';
 import { baseType, isPacketData, mayBeNull, RegType, TypeFlag, typeName } from '../state/register-type.js';
 import { useRegister } from '../tracking/operands.js';
 import { markPrecise } from '../tracking/precision.js';
@@ -18,6 +19,7 @@ function checkObject(env: Env, call: CallHandle, register: number, argument: Hel
   if (buffer) return;
   const { allocated, perCpu } = TypeFlag;
   if (mayBeNull(type)) {
+    if (!env.behaviours.checksReleasesAlike) return;
     // The kernel has no case for an allocated object that may be null.
     if (type & (allocated | perCpu))
       env.reject(
@@ -39,9 +41,16 @@ function checkObject(env: Env, call: CallHandle, register: number, argument: Hel
     checkArgumentStruct(env, register, kernelStruct(env, object));
 }
 
-function checkRelease(env: Env, call: CallHandle, register: number, { release }: HelperArgument): void {
+function checkRelease(
+  env: Env,
+  call: CallHandle,
+  register: number,
+  { release, accepts }: HelperArgument,
+): void {
   const { refId, isNull } = call.register(register);
-  if (typeof release === 'object' && release.check) release.check(call, register);
+  const isDynptr = accepts?.includes(RegType.dynptr);
+  if (isDynptr && !env.behaviours.guardsDynptrs) checkUnguardedRelease(env, register);
+  else if (typeof release === 'object' && release.check) release.check(call, register);
   else if (refId === 0 && !isNull)
     env.reject(
       'release-unreferenced',
@@ -74,8 +83,9 @@ export function checkHelperArgument(
 
   const argument = declared.resolve?.(call) ?? declared;
   const { accepts = declared.accepts, ignores = 0, nullable, release } = argument;
-  if (nullable && value.isNull) markPrecise(env, register);
-  else {
+  if (nullable && value.isNull) {
+    if (env.behaviours.marksNullsPrecise) markPrecise(env, register);
+  } else {
     const ignored = typeof ignores === 'function' ? ignores(value) : ignores;
     checkArgumentType(env, register, accepts, nullable ? ignored | TypeFlag.nullable : ignored);
     if (baseType(value.type) === RegType.object) checkObject(env, call, register, argument);

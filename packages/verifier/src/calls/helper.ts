@@ -3,6 +3,7 @@ import type { HelperModel, HelperSignature } from '../contracts/models.js';
 import type { Env } from '../environment/env.js';
 import { frameOf } from '../memory/stack-bounds.js';
 import { fillStack } from '../memory/stack-write.js';
+import { knownType } from '../memory/trust.js';
 import { mayBeNull } from '../state/register-type.js';
 import { type Register, UNINITIALIZED, UNKNOWN_SCALAR } from '../state/register.js';
 import { clobberCallerSaved } from '../tracking/operands.js';
@@ -14,9 +15,10 @@ import {
 } from '../tracking/references.js';
 import { MAP_TYPES } from '@drybpf/uapi';
 import { CallHandle } from './call-handle.js';
-import { queueCallback } from './callback.js';
+import { startCallback } from './callback.js';
 import { checkHelperArgument } from './helper-arguments.js';
 import { checkOutside } from './sections.js';
+import { logCall } from './subprogram.js';
 
 export interface Helper {
   readonly model: HelperModel;
@@ -25,6 +27,13 @@ export interface Helper {
 
 const available = new WeakMap<Env, Map<number, Helper>>();
 
+function knownHelperName({ behaviours, program }: Env, id: number): string | undefined {
+  if (behaviours.hasEveryHelper) return helperName(id);
+  const ids = program.kernel.vmlinux.find('bpf_func_id', 'enum')?.values;
+  // The last of them marks the end.
+  return ids && id >= ids.length - 1 ? undefined : helperName(id);
+}
+
 /** The helper of that number as this program's type has it, if it does. */
 export function findHelper(env: Env, id: number): Helper | undefined {
   let known = available.get(env);
@@ -32,7 +41,7 @@ export function findHelper(env: Env, id: number): Helper | undefined {
   if (known.has(id)) return known.get(id);
 
   const { program } = env;
-  const name = helperName(id);
+  const name = knownHelperName(env, id);
   const setName = program.rules.helpers ?? program.type;
   const set = program.index.helperSet(setName) ?? env.unsupported(`the helpers of ${setName} programs`);
   const found = name !== undefined && set.lookup(name, program);
@@ -44,7 +53,7 @@ export function findHelper(env: Env, id: number): Helper | undefined {
 }
 
 function refuseHelper(env: Env, id: number): never {
-  const callee = helperName(id);
+  const callee = knownHelperName(env, id);
   if (callee === undefined) env.reject('unknown-helper', 'EINVAL', `invalid func unknown#${id}`, { id });
   env.reject('helper-not-available', 'EINVAL', `program of this type cannot use helper ${callee}#${id}`, {
     callee,
@@ -93,6 +102,7 @@ function resultOf(env: Env, call: CallHandle, { model, signature: { returns } }:
   if (returns === 'void') return UNINITIALIZED;
   if (returns === 'integer') return UNKNOWN_SCALAR;
   let result = returns(call);
+  if (!env.behaviours.hasTrustedPointers) result = result.withType(knownType(env, result.type));
   if (mayBeNull(result.type)) result = result.withId(env.newId());
   const reference = model.reference?.(call);
   if (reference === undefined) return result;
@@ -110,11 +120,13 @@ function checkMapFits(env: Env, call: CallHandle, { maps }: HelperModel): void {
   env.reject('wrong-map-type', 'EINVAL', message, { callee, map: map.name, mapType: map.type });
 }
 
-export function callHelper(env: Env, id: number): void {
+/** Gives the instruction to go on at. */
+export function callHelper(env: Env, id: number): number {
   const helper = findHelper(env, id) ?? refuseHelper(env, id);
   const { model, signature } = helper;
   const call = new CallHandle(env, model.name, id);
-  call.changesPacket = model.changesPacket === true;
+  call.changesPacket =
+    model.changesPacket === true && (env.behaviours.tracksPacketChanges || !model.tailCall);
   checkMayCall(env, call, signature);
 
   for (let i = 0; i < signature.arguments.length; i++) {
@@ -129,11 +141,15 @@ export function callHelper(env: Env, id: number): void {
   if (call.releasedRegister) releaseArgument(env, call, signature);
   if (model.tailCall) checkTailCall(env);
   model.effects?.(call);
-  if (model.callback) queueCallback(env, call, model.callback);
+  const entered = model.callback && startCallback(env, call, model.callback);
 
   clobberCallerSaved(env);
   call.setRegister(0, resultOf(env, call, helper));
   checkMapFits(env, call, model);
   model.afterResult?.(call);
   if (call.changesPacket) invalidatePacket(env);
+  if (!entered) return env.insn + 1;
+  env.follow(env.state);
+  logCall(env);
+  return entered.start;
 }

@@ -13,12 +13,16 @@ import { isKfuncScalar } from '../types/shapes.js';
 import { CallHandle } from './call-handle.js';
 import { queueCallback } from './callback.js';
 import { KfuncArguments } from './kfunc-arguments.js';
+import { PlainKfuncArguments } from './plain-kfunc-arguments.js';
 import { checkReturnValue } from './returns.js';
 import { passSections } from './sections.js';
 
 /** The kfunc's model, if this program may call it. */
 export function findKfuncModel({ program }: Env, { name, sets }: Kfunc): KfuncModel | undefined {
-  const familyOf = (type: ProgramType): ProgramType => program.index.programType(type)?.kfuncFamily ?? type;
+  const familyOf = (type: ProgramType): ProgramType => {
+    const { kfuncFamily = type, kfuncFamilyNeeds: rule } = program.index.programType(type) ?? {};
+    return rule === undefined || program.kernel.behaviours[rule] ? kfuncFamily : type;
+  };
   const applies = ({ programTypes, filter }: KfuncSetModel): boolean =>
     (programTypes === 'all' || programTypes.some((type) => familyOf(type) === familyOf(program.type))) &&
     (filter?.(program, name) ?? true);
@@ -36,7 +40,9 @@ function admit(env: Env, kfunc: Kfunc): KfuncModel {
   const { name: callee } = kfunc;
   const model = findKfuncModel(env, kfunc);
   if (!model) {
-    if (kfunc.sets.length === 0 && mayBeKfunc(kfunc)) env.unsupported(`kfunc ${callee}`);
+    // All that so early a kernel has built in are modelled.
+    const isListComplete = !env.behaviours.hasKfuncArgumentKinds && !kfunc.btf.base;
+    if (kfunc.sets.length === 0 && !isListComplete && mayBeKfunc(kfunc)) env.unsupported(`kfunc ${callee}`);
     env.reject('kfunc-not-available', 'EACCES', `calling kernel function ${callee} is not allowed`, {
       callee,
     });
@@ -45,7 +51,7 @@ function admit(env: Env, kfunc: Kfunc): KfuncModel {
     env.reject('needs-sys-boot', 'EACCES', 'destructive kfunc calls require CAP_SYS_BOOT capability', {
       callee,
     });
-  if (model.sleepable && !env.sleepable)
+  if (model.sleepable && !env.sleepable && env.behaviours.hasKfuncArgumentKinds)
     env.reject('needs-sleepable', 'EACCES', `program must be sleepable to call sleepable kfunc ${callee}`, {
       callee,
     });
@@ -55,10 +61,11 @@ function admit(env: Env, kfunc: Kfunc): KfuncModel {
 /** The pointer that the kfunc's BTF says it returns. */
 function declaredPointer(env: Env, call: CallHandle, { btf, name }: Kfunc, type: PointerType): Register {
   const pointee = btf.skipModifiers(type.type);
-  if (pointee.kind === 'void') return UNKNOWN_SCALAR;
+  const { hasKfuncArgumentKinds } = env.behaviours;
+  if (pointee.kind === 'void' && hasKfuncArgumentKinds) return UNKNOWN_SCALAR;
   if (pointee.kind === 'struct')
     return objectPointer({ btf, id: pointee.id }, call.resultFlags & ~TypeFlag.readOnly);
-  const size = call.resultSize || btf.sizeOf(pointee.id);
+  const size = call.resultSize || (hasKfuncArgumentKinds ? btf.sizeOf(pointee.id) : 0);
   if (!size) {
     const message = `kernel function ${name} returns pointer type ${kindName(pointee.kind)} ${pointee.name} is not supported`;
     env.reject('kfunc-prototype', 'EINVAL', message, { callee: name });
@@ -102,7 +109,12 @@ export function callKfunc(env: Env, kfunc: Kfunc): void {
   const model = admit(env, kfunc);
   const call = new CallHandle(env, name, id);
   call.changesPacket = model.changesPacket === true;
-  const checker = new KfuncArguments(env, call, kfunc, model);
+  const checker = new (env.behaviours.hasKfuncArgumentKinds ? KfuncArguments : PlainKfuncArguments)(
+    env,
+    call,
+    kfunc,
+    model,
+  );
   checker.check();
 
   const { callback } = model;

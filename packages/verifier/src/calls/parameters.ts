@@ -5,6 +5,7 @@ import type { Env } from '../environment/env.js';
 import type { Subprogram, SubprogramParameter } from '../environment/subprogram.js';
 import { LAST_ARGUMENT } from '../tracking/operands.js';
 import { isContextPointer, isInteger, pointeeTypedef } from '../types/shapes.js';
+import { namesContext } from './untagged-arguments.js';
 
 const TAG_PREFIX = 'arg:';
 const TAGS = ['ctx', 'trusted', 'nonnull', 'nullable', 'arena'];
@@ -48,6 +49,7 @@ class ParameterReader {
   }
 
   private tagsOf(func: number): string[] {
+    if (!this.env.behaviours.hasArgumentTags) return [];
     const texts = this.btf.declTags(func, this.index).filter((text) => text.startsWith(TAG_PREFIX));
     const tags = texts.map((text) => text.slice(TAG_PREFIX.length));
     if (tags.length > 0 && !this.subprogram.isGlobal)
@@ -73,7 +75,11 @@ class ParameterReader {
       if (!tags.every((tag) => allowed.includes(tag))) this.refuse('has invalid combination of tags');
     };
 
-    if (tags.includes('ctx') || isContextPointer(btf, type, contextType)) {
+    const { hasArgumentTags } = env.behaviours;
+    if (
+      tags.includes('ctx') ||
+      (hasArgumentTags ? isContextPointer(btf, type, contextType) : namesContext(env, pointee))
+    ) {
       allowOnly('ctx');
       const isChecked = tags.length > 0 && pointee.kind !== 'void';
       const problem = isChecked
@@ -82,6 +88,7 @@ class ParameterReader {
       return problem === undefined ? { kind: 'context' } : this.refuse(problem);
     }
     if (
+      hasArgumentTags &&
       pointee.name === 'bpf_dynptr' &&
       (isComposite(pointee) || (pointee.kind === 'fwd' && !pointee.union))
     ) {

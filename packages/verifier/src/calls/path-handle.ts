@@ -13,6 +13,11 @@ import { holdsStruct, kernelStruct } from '../memory/object.js';
 import { checkAlignment, checkPointerOffset } from '../memory/offsets.js';
 import { mayAccessPacket } from '../memory/packet.js';
 import { locateSlots } from '../memory/stack-bounds.js';
+import {
+  createUnguardedDynptr,
+  readUnguardedDynptr,
+  releaseUnguardedDynptr,
+} from '../memory/unguarded-dynptr.js';
 import type { Dynptr } from '../state/dynptr.js';
 import type { Register } from '../state/register.js';
 import { objectSlot, type Slot, type StackObject } from '../state/slot.js';
@@ -152,12 +157,21 @@ export class PathHandle implements Path {
   }
 
   createDynptr(register: number, kind: DynptrKind, refId?: number | 'acquire'): void {
-    createDynptr(this.env, register, kind, refId);
+    (this.env.behaviours.guardsDynptrs ? createDynptr : createUnguardedDynptr)(
+      this.env,
+      register,
+      kind,
+      refId,
+    );
   }
   readDynptr(register: number, options?: { kind?: DynptrKind; mutates?: boolean }): Dynptr {
-    return readDynptr(this.env, register, options);
+    return (this.env.behaviours.guardsDynptrs ? readDynptr : readUnguardedDynptr)(
+      this.env,
+      register,
+      options,
+    );
   }
   releaseDynptr(register: number): void {
-    releaseDynptr(this.env, register);
+    (this.env.behaviours.guardsDynptrs ? releaseDynptr : releaseUnguardedDynptr)(this.env, register);
   }
 }

@@ -1,4 +1,6 @@
 import type { ReturnRange } from '../contracts/program.js';
+import { bitsOfRange, bitsWithin, formatBits } from '../domain/index.js';
+import { Note } from '../environment/code.js';
 import type { Env } from '../environment/env.js';
 import { previousTurn, widen } from '../explore/widening.js';
 import { RegType, typeName } from '../state/register-type.js';
@@ -6,7 +8,23 @@ import { markRegisterRead } from '../tracking/liveness.js';
 import { useRegister } from '../tracking/operands.js';
 import { markPrecise } from '../tracking/precision.js';
 
-function checkRange(env: Env, register: number, { min, max, low32, note }: ReturnRange, when: string): void {
+/** Each range that such a kernel asks for is all the values of some low bits, or else one value. */
+function checkBits(env: Env, register: number, { min, max, note }: ReturnRange, when: string): void {
+  const { value } = env.frame.registers[register];
+  if (env.state.frames.length > 1) markPrecise(env, register);
+  if (bitsWithin(min, max, value)) return;
+  const found = value.hasUnknownBits ? 'unknown scalar value' : `value ${formatBits(value)}`;
+  const place = when.replace('async callback return', 'async callback');
+  const problem = `${place} the register R${register} has ${found} should have been in ${formatBits(bitsOfRange(min, max))}`;
+  env.reject('return-range', 'EINVAL', note ? `${problem}\n${note}` : problem, { register, min, max });
+}
+
+function checkRange(env: Env, register: number, range: ReturnRange, when: string): void {
+  if (!env.behaviours.checksReturnsByRange) {
+    checkBits(env, register, range, when);
+    return;
+  }
+  const { min, max, low32, note } = range;
   const { value } = env.frame.registers[register];
   markPrecise(env, register);
   if (low32 ? min <= value.s32Min && value.s32Max <= max : min <= value.smin && value.smax <= max) return;
@@ -73,13 +91,14 @@ export function returnToCaller(env: Env): number {
     caller.references = callee.references;
   }
 
-  const next = isCallback ? callSite : callSite + 1;
+  const mayRunAgain = isCallback && env.code.has(callSite, Note.forcesCheckpoint);
+  const next = mayRunAgain ? callSite : callSite + 1;
   if (output.traces)
     env.log(
       `returning from callee:\n${output.frameText(callee)}to caller at ${next}:\n${output.frameText(caller)}`,
     );
   state.frames.pop();
   env.follow(state);
-  if (isCallback) widen(env, previousTurn(env, state, callSite), state);
+  if (mayRunAgain) widen(env, previousTurn(env, state, callSite), state);
   return next;
 }

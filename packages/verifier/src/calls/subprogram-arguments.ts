@@ -8,6 +8,7 @@ import { mayBeNull, RegType, TypeFlag } from '../state/register-type.js';
 import { objectPointer, pointer, type Register, UNKNOWN_SCALAR } from '../state/register.js';
 import { checkArgumentStruct, checkArgumentType } from './argument-type.js';
 import { parametersOf } from './parameters.js';
+import { matchPrototype } from './untagged-arguments.js';
 
 const OBJECT_TYPES = [RegType.object, RegType.object | TypeFlag.trusted, RegType.object | TypeFlag.rcu];
 
@@ -63,6 +64,10 @@ export function matchArguments(env: Env, subprogram: Subprogram): Rejected | und
       ? new Rejected({ code: 'global-function-signature', errno: 'EINVAL', message: '' }, env.insn)
       : undefined;
   const mismatch = attempt(() => {
+    if (!env.behaviours.hasArgumentTags) {
+      matchPrototype(env, subprogram, subprogram.isGlobal);
+      return;
+    }
     parametersOf(env, subprogram).forEach((parameter, index) => {
       checkArgument(env, index + 1, parameter);
     });

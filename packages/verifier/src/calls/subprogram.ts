@@ -8,6 +8,23 @@ import { clobberCallerSaved, LAST_ARGUMENT } from '../tracking/operands.js';
 import { invalidatePacket } from '../tracking/references.js';
 import { matchArguments } from './subprogram-arguments.js';
 
+function checkRoomForFrame(env: Env, index: number): void {
+  if (index >= MAX_FRAMES)
+    env.reject('call-stack-too-deep', 'E2BIG', `the call stack of ${index + 1} frames is too deep`, {
+      limit: MAX_FRAMES,
+    });
+}
+
+/** Logs the frame that was just entered, after its caller. */
+export function logCall(env: Env): void {
+  const {
+    output,
+    state: { frames },
+  } = env;
+  if (output.traces)
+    env.log(`caller:\n${output.frameText(frames[frames.length - 2])}callee:\n${output.frameText(env.frame)}`);
+}
+
 /** Adds a frame for a call at the current instruction. */
 export function pushFrame(
   env: Env,
@@ -16,10 +33,7 @@ export function pushFrame(
   role: 'function' | 'callback',
 ): Frame {
   const index = state.frames.length;
-  if (index >= MAX_FRAMES)
-    env.reject('call-stack-too-deep', 'E2BIG', `the call stack of ${index + 1} frames is too deep`, {
-      limit: MAX_FRAMES,
-    });
+  checkRoomForFrame(env, index);
   const activation = { index, subprogram: subprogram.index, callSite: env.insn, role, asyncDepth: 0 };
   const frame = Frame.enter(activation, state.frame.references);
   state.frames.push(frame);
@@ -36,12 +50,15 @@ function callGlobal(env: Env, subprogram: Subprogram, mismatch: Rejected | undef
     const message = `global function calls are not allowed ${when},\nuse static function instead`;
     env.reject('global-call-in-critical-section', 'EINVAL', message, { callee });
   }
+  const { verifiesGlobalsLazily, tracksPacketChanges } = env.behaviours;
+  const label = verifiesGlobalsLazily ? `${index} ('${callee}')` : index;
   if (mismatch)
-    env.extend(mismatch, `Caller passes invalid args into func#${index} ('${callee}')`, undefined, {
+    env.extend(mismatch, `Caller passes invalid args into func#${label}`, undefined, {
       callee,
     });
-  env.log(`Func#${index} ('${callee}') is global and assumed valid.\n`);
-  if (subprogram.changesPacket) invalidatePacket(env);
+  if (verifiesGlobalsLazily) env.log(`Func#${label} is global and assumed valid.\n`);
+  else if (env.output.traces) env.log(`Func#${label} is global and valid. Skipping.\n`);
+  if (subprogram.changesPacket && tracksPacketChanges) invalidatePacket(env);
   subprogram.isCalled = true;
   clobberCallerSaved(env);
   env.frame.registers[0] = UNKNOWN_SCALAR;
@@ -49,8 +66,9 @@ function callGlobal(env: Env, subprogram: Subprogram, mismatch: Rejected | undef
 
 /** Gives the instruction to go on at. */
 export function callSubprogram(env: Env): number {
-  const { state, frame: caller, output } = env;
+  const { state, frame: caller } = env;
   const subprogram = env.code.calleeOf(env.insn);
+  if (!env.behaviours.repeatsCallbacks) checkRoomForFrame(env, state.frames.length);
   const mismatch = matchArguments(env, subprogram);
   if (subprogram.isGlobal) {
     callGlobal(env, subprogram, mismatch);
@@ -63,6 +81,6 @@ export function callSubprogram(env: Env): number {
   callee.marks.inheritArguments(caller.marks);
   clobberCallerSaved(env, caller);
   env.follow(state);
-  if (output.traces) env.log(`caller:\n${output.frameText(caller)}callee:\n${output.frameText(callee)}`);
+  logCall(env);
   return subprogram.start;
 }

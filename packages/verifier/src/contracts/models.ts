@@ -1,6 +1,14 @@
 // The models refer to the path, the path to the program, and the program to the models, so they meet here.
 import type { Btf, BtfType } from '@drybpf/btf';
-import type { BpfMap, ErrnoName, MapType, ProgramType, SpecialField, SpecialFieldKind } from '@drybpf/uapi';
+import type {
+  Behaviours,
+  BpfMap,
+  ErrnoName,
+  MapType,
+  ProgramType,
+  SpecialField,
+  SpecialFieldKind,
+} from '@drybpf/uapi';
 import type { Register } from '../state/register.js';
 import type { CallOperations, CallTraits } from './call.js';
 import type { PathOperations } from './path.js';
@@ -102,8 +110,8 @@ export interface MapTypeModel extends ModelOf<'map-type'> {
   readonly element?: number;
   /** The kernel's message when no program may use the map. */
   readonly refusal?: string;
-  /** Sleepable programs may use it. */
-  readonly sleepable?: boolean;
+  /** Sleepable programs may use it: always, or on a kernel that has the named rule. */
+  readonly sleepable?: boolean | keyof Behaviours;
   /** Without it, any helper that takes this type may have it. */
   readonly allowsHelper?: (call: Call) => boolean;
   /** Present when a pseudo load can point into the value. Gives the error for an offset that it cannot. */

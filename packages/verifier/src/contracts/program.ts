@@ -1,5 +1,14 @@
 import type { BtfType } from '@drybpf/btf';
-import type { AttachType, BpfMap, Capability, Kernel, LoadRequest, ProgramType, TypeRef } from '@drybpf/uapi';
+import type {
+  AttachType,
+  Behaviours,
+  BpfMap,
+  Capability,
+  Kernel,
+  LoadRequest,
+  ProgramType,
+  TypeRef,
+} from '@drybpf/uapi';
 import type { Register } from '../state/register.js';
 import type { Refusal, Reporter } from './rejection.js';
 
@@ -105,6 +114,8 @@ export interface ProgramTypeRules<P extends Program> {
   readonly contextType: ContextType;
   /** The type whose kfunc sets this one shares, as `lsm` shares those of `tracing`. */
   readonly kfuncFamily?: ProgramType;
+  /** The rule without which it shares none. */
+  readonly kfuncFamilyNeeds?: keyof Behaviours;
   /** The attach type that the kernel assumes when the request has none. */
   readonly defaultAttachType?: AttachType;
   /** What `BPF_PROG_LOAD` refuses before the verifier starts: a missing capability, a wrong attach type. */

@@ -1,6 +1,8 @@
 import { type Draft, left } from './draft.js';
 import { LOW_HALF, TRUNCATE, recall } from './memo.js';
+import { rules } from './rules.js';
 import { type Scalar, UNKNOWN, constant, constant64 } from './scalar.js';
+import { lowFromWhole } from './separate-widths.js';
 import { syncDraft } from './sync.js';
 
 function lowMask(bytes: number): number {
@@ -36,8 +38,9 @@ export function truncateRange(scalar: Scalar, bytes: number): Scalar {
   if (wraps) unsigned.set(0, 0, 0, mask);
   else unsigned.set(0, unsigned.minLo & mask, 0, unsigned.maxLo & mask);
   signed.copy(unsigned);
-  if (bytes < 4) left.forgetBounds32();
-  syncDraft(left);
+  if (bytes < 4 && !rules.deducesAcrossWidths) lowFromWhole(left);
+  else if (bytes < 4) left.forgetBounds32();
+  if (bytes < 4 || rules.deducesAcrossWidths) syncDraft(left);
   return left.finish(scalar);
 }
 

@@ -1,4 +1,5 @@
 import { INT32_MAX, INT32_MIN } from './int64.js';
+import { rules } from './rules.js';
 import type { Scalar } from './scalar.js';
 
 const UINT64_MAX = 0xffff_ffff_ffff_ffffn;
@@ -32,7 +33,9 @@ export function formatConstant(scalar: Scalar, offset = 0): string {
 /** The known bits: a number, or `(value; mask)` (`tnum_strn`). */
 export function formatBits(scalar: Scalar): string {
   const { value, mask } = scalar.exact();
-  return scalar.isConstant ? formatUnsigned(value) : `(${formatHex(value)}; ${formatHex(mask)})`;
+  return scalar.isConstant && rules.hasRevisedLog
+    ? formatUnsigned(value)
+    : `(${formatHex(value)}; ${formatHex(mask)})`;
 }
 
 interface Bound {

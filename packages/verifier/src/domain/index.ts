@@ -2,6 +2,7 @@ export { type SignMaskCases, alu, isComputable, splitSignMask } from './arithmet
 export { branchTaken, flipJump } from './branches.js';
 export { lowHalf, signExtend, signExtend32, truncate, zeroExtend32 } from './casts.js';
 export { bitsWithin, contains, isAligned } from './compare.js';
+export { branchTakenByConstant, refineByConstant } from './constant-branches.js';
 export {
   formatBits,
   formatConstant,
@@ -14,6 +15,7 @@ export { boundsViolation, withoutBounds } from './invariants.js';
 export { addLinkedDelta, addOffset, isImpossibleOffset, keepOffset, subtractOffset } from './offsets.js';
 export { bitsOfRange, fromBits, range, withSignedRange } from './ranges.js';
 export { refine, refineSelf } from './refine.js';
+export { withScalarRules } from './rules.js';
 export {
   type ExactScalar,
   type Scalar,

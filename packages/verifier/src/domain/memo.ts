@@ -49,3 +49,7 @@ export function recall(question: number, a: Scalar, b: Scalar = ZERO): Memo {
   memo.b = b;
   return memo;
 }
+
+export function forgetMemos(): void {
+  slots.fill(undefined);
+}

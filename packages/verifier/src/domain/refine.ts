@@ -36,7 +36,8 @@ export function refineSelf(op: number, is32: boolean, taken: boolean, scalar: Sc
   return left.finish(scalar);
 }
 
-function assume(op: number, is32: boolean, taken: boolean, a: Draft, b: Draft): void {
+/** Narrows both drafts by the outcome of `if a op b`. */
+export function assume(op: number, is32: boolean, taken: boolean, a: Draft, b: Draft): void {
   if (op === JEQ || op === JNE) {
     if (taken === (op === JEQ)) assumeEqual(is32, a, b);
     else if (isConstant(is32, b)) assumeDifferent(is32, a, b);

@@ -2,7 +2,9 @@ import type { Bounds64 } from './bounds.js';
 import { type Draft, left } from './draft.js';
 import { INT32_MAX, INT32_MIN, below32, below64, less64 } from './int64.js';
 import { SYNC, recall } from './memo.js';
+import { rules } from './rules.js';
 import type { Scalar } from './scalar.js';
+import { deduceWithinWidths } from './separate-widths.js';
 
 /** The kernel stops after this many rounds, whether or not another would learn more. */
 const DEDUCTION_ROUNDS = 3;
@@ -20,7 +22,8 @@ function syncRange(scalar: Scalar): Scalar {
 export function syncDraft(draft: Draft): void {
   if (draft.isPoint) return;
   boundByBits(draft);
-  if (!deduceSmall(draft)) deduce(draft);
+  if (!rules.deducesAcrossWidths) deduceWithinWidths(draft);
+  else if (!deduceSmall(draft)) deduce(draft);
   boundByBits(draft);
 }
 

@@ -4,6 +4,7 @@ import type { Path } from '../contracts/models.js';
 import type { Operands, Refusal, Reporter } from '../contracts/rejection.js';
 import type { Observer, Snapshot, VerifierOptions } from '../contracts/verification.js';
 import { Log } from '../log/log.js';
+import { reword } from '../log/wordings.js';
 import { Frame, NO_CALL_SITE } from '../state/frame.js';
 import { type Register, UNINITIALIZED, UNKNOWN_SCALAR } from '../state/register.js';
 import { NO_SECTIONS, State } from '../state/state.js';
@@ -56,7 +57,7 @@ export class Env implements Reporter {
     this.behaviours = options.kernel.behaviours;
     this.observer = options.observer;
     this.code = new Code(program.request.instructions, program.index, !this.mayLeak);
-    this.output = new Log(options.log ?? {}, !this.privileged);
+    this.output = new Log(options.log ?? {}, !this.privileged, this.behaviours);
     this.frame = Frame.enter({
       index: 0,
       subprogram: 0,
@@ -134,7 +135,8 @@ export class Env implements Reporter {
     this.refuse({ code, errno, message, operands }, insn);
   }
 
-  refuse(refusal: Refusal, insn = this.isExploring ? this.insn : undefined): never {
+  refuse(reason: Refusal, insn = this.isExploring ? this.insn : undefined): never {
+    const refusal = reword(reason, this.behaviours);
     if (refusal.message) this.log(`${refusal.message}\n`);
     throw new Rejected(refusal, insn);
   }

@@ -20,6 +20,8 @@ export const Match = {
   exact: 2,
 } as const;
 
+export type StateComparer = Pick<Comparer, 'covers' | 'difference'>;
+
 export class Comparer {
   private readonly ids = new IdMap();
   private match: number = Match.marked;

@@ -6,7 +6,7 @@ import { type Frame, FRAME_POINTER } from '../state/frame.js';
 import { RegType } from '../state/register-type.js';
 import { slotIndex, type StackObject } from '../state/slot.js';
 import type { State } from '../state/state.js';
-import { type Comparer, Match } from './equivalence.js';
+import { type StateComparer, Match } from './equivalence.js';
 import { joinLoop } from './loop-entries.js';
 import { sameContent } from './register-cover.js';
 
@@ -46,7 +46,7 @@ function refuseInfiniteLoop(env: Env, old: State): never {
 }
 
 /** Whether the path can stop because the loop adds nothing new. Rejects a loop that would never end. */
-export function hasConverged(env: Env, comparer: Comparer, old: State): boolean {
+export function hasConverged(env: Env, comparer: StateComparer, old: State): boolean {
   const { state, code, insn } = env;
   // A callback that schedules itself again looks like a loop, but each run is a call of its own.
   const { role, asyncDepth } = old.frames[0].activation;

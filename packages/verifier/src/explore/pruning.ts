@@ -6,9 +6,10 @@ import type { Env } from '../environment/env.js';
 import type { State } from '../state/state.js';
 import { inheritLiveness } from '../tracking/liveness.js';
 import { inheritPrecision } from '../tracking/precision.js';
-import { Comparer, Match } from './equivalence.js';
+import { Comparer, Match, type StateComparer } from './equivalence.js';
 import { isInOpenLoop, joinLoop, loopEntryOf } from './loop-entries.js';
 import { hasConverged } from './loops.js';
+import { PlainComparer } from './plain-equivalence.js';
 import { bucketOf } from './queue.js';
 
 /** A checkpoint is due after this many jumps and instructions; inside a loop, after either of the larger pair. */
@@ -21,11 +22,13 @@ const LOOP_HEAD_PATIENCE = 64;
 const MAX_UNPRIVILEGED_STATES = 64;
 
 export class Pruner {
-  private readonly comparer: Comparer;
+  private readonly comparer: StateComparer;
+  private readonly maxHistory: number;
   private readonly keepsEveryState: boolean;
 
   constructor(private readonly env: Env) {
-    this.comparer = new Comparer(env);
+    this.comparer = env.behaviours.pairsIds ? new Comparer(env) : new PlainComparer(env);
+    this.maxHistory = env.behaviours.limitsHistory ? MAX_HISTORY : 2 ** 30 - 1;
     this.keepsEveryState = env.privileged && env.program.hasFlag(ProgramFlag.testStateFrequency);
   }
 
@@ -35,7 +38,7 @@ export class Pruner {
     const { state, insn, counters, checkpoints } = env;
     const isLoopHead = env.code.has(insn, Note.forcesCheckpoint);
     const isForced =
-      isLoopHead || this.keepsEveryState || state.historyEnd - state.historyStart > MAX_HISTORY;
+      isLoopHead || this.keepsEveryState || state.historyEnd - state.historyStart > this.maxHistory;
     const jumps = counters.jumps - counters.jumpsAtCheckpoint;
     const insns = counters.insns - counters.insnsAtCheckpoint;
     const isTooSoonInLoop = !isForced && jumps < SPACING.loopJumps && insns < SPACING.loopInsns;

@@ -1,5 +1,14 @@
 import { AluOp, Class, classOf, type Instruction, opOf, Source, sourceOf } from '@drybpf/isa';
-import { alu, constant, isComputable, type Scalar, splitSignMask } from '../domain/index.js';
+import {
+  alu,
+  constant,
+  isComputable,
+  isImpossibleOffset,
+  lowHalf,
+  type Scalar,
+  splitSignMask,
+  UNKNOWN,
+} from '../domain/index.js';
 import type { Env } from '../environment/env.js';
 import { fork } from '../explore/queue.js';
 import { RegType } from '../state/register-type.js';
@@ -44,12 +53,27 @@ function staysLinked(env: Env, instruction: Instruction, { id }: Register, adden
   );
 }
 
+/** Without `tracksUnknownOperands`: whether the result is looked at at all. If so, a 32-bit one is zero-extended. */
+function isTrackedSource(op: number, is64: boolean, source: Scalar): boolean {
+  if (is64 ? isImpossibleOffset(source) : source.s32Min > source.s32Max || source.u32Min > source.u32Max)
+    return false;
+  return (
+    op === AluOp.ADD ||
+    op === AluOp.SUB ||
+    op === AluOp.AND ||
+    (is64 ? source.isConstant : source.isConstant32)
+  );
+}
+
 function combineScalars(env: Env, instruction: Instruction, is64: boolean, operand: Scalar): Register {
   const op = opOf(instruction);
-  if (!isComputable(op, is64, operand)) return UNKNOWN_SCALAR;
+  const { tracksUnknownOperands, splitsSignMasks } = env.behaviours;
+  if (!tracksUnknownOperands && !isTrackedSource(op, is64, operand)) return UNKNOWN_SCALAR;
+  if (!isComputable(op, is64, operand))
+    return is64 || tracksUnknownOperands ? UNKNOWN_SCALAR : scalar(lowHalf(UNKNOWN));
   if (needsMask(env, instruction)) recordMask(env, instruction, 'scalar');
   let target = env.frame.registers[instruction.dst];
-  if ((op === AluOp.AND || op === AluOp.OR) && operand.isConstant)
+  if ((op === AluOp.AND || op === AluOp.OR) && operand.isConstant && splitsSignMasks)
     target = splitMask(env, instruction.dst, target);
   const value = alu(op, is64, target.value, operand);
   if (op === AluOp.ADD && is64 && staysLinked(env, instruction, target, operand))
@@ -90,7 +114,8 @@ function binary(env: Env, instruction: Instruction, is64: boolean): Register {
   // An offset of 1 makes a division signed.
   if (
     (hasRegister ? imm : src) !== 0 ||
-    (off !== 0 && !(off === 1 && (op === AluOp.DIV || op === AluOp.MOD)))
+    (off !== 0 &&
+      !(off === 1 && env.behaviours.hasSignedInstructions && (op === AluOp.DIV || op === AluOp.MOD)))
   )
     refuseReserved(env, 'BPF_ALU');
   const source = hasRegister ? useRegister(env, src, is64) : undefined;

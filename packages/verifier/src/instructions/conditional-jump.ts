@@ -1,5 +1,12 @@
 import { Class, classOf, type Instruction, JumpOp, opOf, Source, sourceOf } from '@drybpf/isa';
-import { branchTaken, constant, refine, refineSelf } from '../domain/index.js';
+import {
+  branchTaken,
+  branchTakenByConstant,
+  constant,
+  refine,
+  refineByConstant,
+  refineSelf,
+} from '../domain/index.js';
 import type { Env } from '../environment/env.js';
 import { Entry } from '../environment/history.js';
 import { fork } from '../explore/queue.js';
@@ -7,7 +14,7 @@ import { previousTurn, widen } from '../explore/widening.js';
 import { baseType, isPacketPointer, mayBeNull, RegType } from '../state/register-type.js';
 import { type Register, scalar } from '../state/register.js';
 import type { State } from '../state/state.js';
-import { isNeverNull, notNull, settleNull } from '../tracking/nullness.js';
+import { differsFromNull, isNeverNull, notNull, settleNull } from '../tracking/nullness.js';
 import { checkBounds, useRegister } from '../tracking/operands.js';
 import { markPrecise } from '../tracking/precision.js';
 import { refuseEncoding, refuseReserved } from './encoding.js';
@@ -31,12 +38,19 @@ function refuseComparison(env: Env, register: number): never {
 }
 
 /** Whether the jump is always taken, never is, or (undefined) may go either way. */
-function predict(op: number, is32: boolean, dst: Register, src: Register): boolean | undefined {
-  if (dst.isScalar && src.isScalar) return branchTaken(op, is32, dst.value, src.value);
-  if (is32) return undefined;
-  if (isPacketPointer(dst.type) && isPacketPointer(src.type)) return predictPacketJump(op, dst, src);
+function predict(env: Env, op: number, is32: boolean, dst: Register, src: Register): boolean | undefined {
+  const { comparesRanges } = env.behaviours;
+  if (dst.isScalar && src.isScalar)
+    return comparesRanges
+      ? branchTaken(op, is32, dst.value, src.value)
+      : branchTakenByConstant(op, is32, dst.value, src.value);
+  if (isPacketPointer(dst.type) && isPacketPointer(src.type))
+    return is32 ? undefined : predictPacketJump(op, dst, src);
   if (op !== JumpOp.JEQ && op !== JumpOp.JNE) return undefined;
-  return (src.isNull && isNeverNull(dst)) || (dst.isNull && isNeverNull(src)) ? op === JumpOp.JNE : undefined;
+  const differs = src.isNull
+    ? differsFromNull(env, dst, is32)
+    : dst.isNull && comparesRanges && differsFromNull(env, src, is32);
+  return differs ? op === JumpOp.JNE : undefined;
 }
 
 function narrowScalars(
@@ -52,15 +66,20 @@ function narrowScalars(
   const is32 = classOf(instruction) === Class.JMP32;
   const hasRegister = sourceOf(instruction) === Source.X;
   const target = registers[dst];
-  if (hasRegister && src === dst) {
+  const { comparesRanges } = env.behaviours;
+  if (hasRegister && src === dst && comparesRanges) {
     const value = refineSelf(op, is32, taken, target.value);
-    registers[dst] = target.withValue(checkBounds(env, value, taken ? 'true_reg1' : 'false_reg1'));
+    // The kernel checks it once as each operand.
+    const checked = checkBounds(env, value, taken ? 'true_reg1' : 'false_reg1');
+    registers[dst] = target.withValue(checkBounds(env, checked, taken ? 'true_reg2' : 'false_reg2'));
     return;
   }
-  const refined = refine(op, is32, taken, target.value, source.value);
+  const refined = comparesRanges
+    ? refine(op, is32, taken, target.value, source.value)
+    : refineByConstant(op, is32, taken, target.value, source.value);
   registers[dst] = target.withValue(checkBounds(env, refined[0], taken ? 'true_reg1' : 'false_reg1'));
   const other = checkBounds(env, refined[1], taken ? 'true_reg2' : 'false_reg2');
-  if (hasRegister) registers[src] = registers[src].withValue(other);
+  if (hasRegister && src !== dst) registers[src] = registers[src].withValue(other);
 }
 
 /** A pointer that equals one that is not null is not null either. */
@@ -80,7 +99,8 @@ function narrowPointers(env: Env, instruction: Instruction, taken: State, target
   const hasRegister = sourceOf(instruction) === Source.X;
   if (classOf(instruction) === Class.JMP) {
     const isEquality = op === JumpOp.JEQ || op === JumpOp.JNE;
-    if (isEquality && hasRegister) equatePointers(env, instruction, op === JumpOp.JEQ ? taken : state);
+    if (isEquality && hasRegister && env.behaviours.equatesPointers)
+      equatePointers(env, instruction, op === JumpOp.JEQ ? taken : state);
     if (isEquality && !hasRegister && instruction.imm === 0 && mayBeNull(target.type)) {
       settleNull(env, state, target, op === JumpOp.JNE);
       settleNull(env, taken, target, op === JumpOp.JEQ);
@@ -96,9 +116,10 @@ function branch(env: Env, instruction: Instruction, target: Register, source: Re
   const { state } = env;
   const { dst, src, off } = instruction;
   const links: number[] = [];
-  collectLinks(state, source, links);
-  collectLinks(state, env.frame.registers[dst], links);
-  if (links.length > 1) env.record(0, links);
+  const { behaviours } = env;
+  collectLinks(state, source, links, behaviours);
+  collectLinks(state, env.frame.registers[dst], links, behaviours);
+  if (links.length > 1 && behaviours.recordsLinks) env.record(0, links);
 
   const taken = fork(env, env.insn + 1 + off);
   if (target.isScalar && source.isScalar) {
@@ -130,7 +151,7 @@ export function runConditionalJump(env: Env, instruction: Instruction): number {
   if (flags) env.record(flags);
 
   const next = env.insn + 1;
-  const isTaken = predict(opOf(instruction), is32, target, source);
+  const isTaken = predict(env, opOf(instruction), is32, target, source);
   if (isTaken === undefined) branch(env, instruction, target, source);
   else {
     if (target.isScalar) markPrecise(env, dst);

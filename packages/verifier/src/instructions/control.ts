@@ -2,7 +2,7 @@ import { type Instruction, jumpOffset, Opcode, PseudoCall } from '@drybpf/isa';
 import { callHelper } from '../calls/helper.js';
 import { callKfunc } from '../calls/kfunc.js';
 import { checkReturnValue, returnToCaller } from '../calls/returns.js';
-import { checkAllClosed, checkOutside } from '../calls/sections.js';
+import { checkAllClosed, checkOutside, isInLockedCallback } from '../calls/sections.js';
 import { callSubprogram } from '../calls/subprogram.js';
 import type { Env } from '../environment/env.js';
 import { checkNoReferences } from '../tracking/references.js';
@@ -21,12 +21,15 @@ export function runCall(env: Env, { dst, src, off, imm }: Instruction): number {
   const { code, insn } = env;
   if (dst !== 0 || src > PseudoCall.KFUNC || (src !== PseudoCall.KFUNC && off !== 0))
     refuseReserved(env, 'BPF_CALL');
-  if (env.state.sections.lock && src !== PseudoCall.SUBPROGRAM && !code.traitsOf(insn)?.allowedUnderLock)
+  if (
+    env.state.sections.lock &&
+    !(src === PseudoCall.SUBPROGRAM ? env.behaviours.callsUnderLock : code.traitsOf(insn)?.allowedUnderLock)
+  )
     env.reject('call-under-lock', 'EINVAL', 'function calls are not allowed while holding a lock');
 
   let next = insn + 1;
   if (src === PseudoCall.SUBPROGRAM) next = callSubprogram(env);
-  else if (src === PseudoCall.HELPER) callHelper(env, imm);
+  else if (src === PseudoCall.HELPER) next = callHelper(env, imm);
   else {
     // A call of kfunc 0 stands for a missing weak one. It is refused later, if it is not dead code.
     const kfunc = code.kfuncs.get(insn);
@@ -44,7 +47,8 @@ export function runCall(env: Env, { dst, src, off, imm }: Instruction): number {
 export function runExit(env: Env, { dst, src, imm }: Instruction): number {
   if (dst !== 0 || src !== 0 || imm !== 0) refuseReserved(env, 'BPF_EXIT');
   const isOutermost = env.state.frames.length === 1;
-  if (isOutermost) checkAllClosed(env);
+  if (isOutermost || (env.state.sections.lock && !env.behaviours.callsUnderLock && !isInLockedCallback(env)))
+    checkAllClosed(env);
   checkNoReferences(env);
   if (!isOutermost) return returnToCaller(env);
   checkReturnValue(env, 0);

@@ -1,4 +1,5 @@
 // Copies of a scalar share an id, so that what a jump proves of one holds for all.
+import type { Behaviours } from '@drybpf/uapi';
 import { addLinkedDelta } from '../domain/index.js';
 import {
   frameOf,
@@ -9,6 +10,7 @@ import {
 } from '../environment/history.js';
 import { FRAME_POINTER } from '../state/frame.js';
 import { LINKED_BY_OFFSET, Register } from '../state/register.js';
+import { ALL_SPILL } from '../state/slot.js';
 import type { State } from '../state/state.js';
 
 /** An entry of the kernel's history has room for this many. Further copies lose their link. */
@@ -19,20 +21,25 @@ function isLinked(register: Register, id: number): boolean {
 }
 
 /** Adds the locations of a scalar and of its copies to `links`. */
-export function collectLinks({ frames }: State, { id, isScalar }: Register, links: number[]): void {
+export function collectLinks(
+  { frames }: State,
+  { id, isScalar }: Register,
+  links: number[],
+  { recordsLinks, linksSpilledScalars }: Behaviours,
+): void {
   if (id === 0 || !isScalar) return;
   for (let index = frames.length - 1; index >= 0; index--) {
     const frame = frames[index];
     const { registers } = frame;
     for (let i = 0; i < FRAME_POINTER; i++) {
       if (!isLinked(registers[i], id)) continue;
-      if (links.length < MAX_LINKS) links.push(registerLocation(index, i));
+      if (links.length < MAX_LINKS || !recordsLinks) links.push(registerLocation(index, i));
       else registers[i] = registers[i].unlinked();
     }
     for (let i = 0; i < frame.stack.length; i++) {
       const slot = frame.stack[i];
-      if (!isLinked(slot.spilled, id)) continue;
-      if (links.length < MAX_LINKS) links.push(stackLocation(index, i));
+      if (!isLinked(slot.spilled, id) || (slot.bytes !== ALL_SPILL && !linksSpilledScalars)) continue;
+      if (links.length < MAX_LINKS || !recordsLinks) links.push(stackLocation(index, i));
       else frame.setSlot(i, slot.withSpilled(slot.spilled.unlinked()));
     }
   }

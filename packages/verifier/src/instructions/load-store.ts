@@ -20,7 +20,12 @@ function notePointerType(env: Env, register: number, type: number, isLoad: boole
   if (previous === type) return;
   if (previous === RegType.uninitialized) pointerTypes[env.insn] = type;
   // A load that is guarded against faults is right for any object pointer.
-  else if (isLoad && baseType(type) === RegType.object && baseType(previous) === RegType.object)
+  else if (
+    isLoad &&
+    env.behaviours.mergesObjectPointerTypes &&
+    baseType(type) === RegType.object &&
+    baseType(previous) === RegType.object
+  )
     pointerTypes[env.insn] = RegType.object | TypeFlag.untrusted;
   else if (isRewritten(type) || isRewritten(previous))
     env.reject('mixed-pointer-types', 'EINVAL', 'same insn cannot be used with different pointers', {
@@ -70,8 +75,13 @@ export function runStoreImmediate(env: Env, instruction: Instruction): void {
   const { dst, src, off } = instruction;
   if (src !== 0) refuseReserved(env, 'BPF_ST');
   const { type } = useRegister(env, dst);
+  const { storesImmediatesInContext } = env.behaviours;
+  if (type === RegType.context && !storesImmediatesInContext)
+    env.reject('immediate-in-context', 'EACCES', `BPF_ST stores into R${dst} ctx is not allowed`, {
+      register: dst,
+    });
   accessMemory(env, dst, off, bytesOf(instruction), true);
-  notePointerType(env, dst, type, false);
+  if (storesImmediatesInContext) notePointerType(env, dst, type, false);
 }
 
 const { ADD, AND, OR, XOR, FETCH, XCHG, CMPXCHG } = AtomicOp;
@@ -111,6 +121,6 @@ export function runAtomic(env: Env, instruction: Instruction): void {
   }
   accessMemory(env, dst, off, size, false, NO_REGISTER, 'atomic');
   if (fetched !== NO_REGISTER) accessMemory(env, dst, off, size, false, fetched, 'atomic');
-  notePointerType(env, dst, registers[dst].type, false);
+  if (env.behaviours.hasArenas) notePointerType(env, dst, registers[dst].type, false);
   accessMemory(env, dst, off, size, true, NO_REGISTER, 'atomic');
 }

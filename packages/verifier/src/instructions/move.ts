@@ -39,7 +39,7 @@ function partialCopy(env: Env, src: number, is64: boolean, bits: number): Regist
   const { value } = source;
   const copied = is64 ? signExtend(value, bits / 8) : lowHalf(bits ? signExtend32(value, bits / 8) : value);
   // The copy stays linked only if it is the same number.
-  return value.width <= (bits ? bits - 1 : 32)
+  return value.width <= (bits ? bits - 1 : 32) && env.behaviours.linksNarrowCopies
     ? linkForCopy(env, src).withValue(copied)
     : source.unlinked(copied);
 }
@@ -53,7 +53,9 @@ export function move(env: Env, instruction: Instruction): Register {
     defineRegister(env, dst);
     return scalar(constant(is64 ? imm : imm >>> 0));
   }
-  if (is64 && off === MoveOffset.ADDR_SPACE_CAST) return castAddressSpace(env, instruction);
+  if (off !== 0 && !env.behaviours.hasSignedInstructions) refuseReserved(env, 'BPF_MOV');
+  if (is64 && off === MoveOffset.ADDR_SPACE_CAST && env.behaviours.hasArenas)
+    return castAddressSpace(env, instruction);
   if (imm !== 0 || (off !== 0 && off !== 8 && off !== 16 && !(is64 && off === 32)))
     refuseReserved(env, 'BPF_MOV');
   useRegister(env, src, is64);

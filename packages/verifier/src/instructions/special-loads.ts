@@ -8,6 +8,7 @@ import { fork } from '../explore/queue.js';
 import { checkPointerOffset } from '../memory/offsets.js';
 import { RegType } from '../state/register-type.js';
 import { pointer, type Register, scalar, UNKNOWN_SCALAR, ZERO_SCALAR } from '../state/register.js';
+import { pointsToLock } from '../tracking/nullness.js';
 import { clobberCallerSaved, defineRegister, useRegister } from '../tracking/operands.js';
 import { checkNoReferences } from '../tracking/references.js';
 import { refuseReserved } from './encoding.js';
@@ -32,6 +33,11 @@ export function runWideLoad(env: Env, { dst, src, off, imm }: Instruction): void
     src === PseudoLoad.NONE
       ? scalar(constant64(code.instructions[insn + 1].imm, imm))
       : (code.pseudoValues.get(insn)?.register ?? callbackPointer(env));
+  if (src !== PseudoLoad.NONE && !env.behaviours.knowsLocksByMap) {
+    // The id alone names a lock, so each load of global data points to another one.
+    const loaded = env.frame.registers[dst];
+    if (pointsToLock(env, loaded)) env.frame.registers[dst] = loaded.withId(env.newId());
+  }
 }
 
 const NAME = 'BPF_LD_[ABS|IND]';
@@ -48,7 +54,8 @@ export function runLegacyLoad(env: Env, instruction: Instruction): number {
   const isIndirect = modeOf(instruction) === Mode.IND;
   if (!env.program.rules.legacyPacketLoads)
     env.reject('legacy-packet-load', 'EINVAL', `${NAME} instructions not allowed for this program type`);
-  if (env.state.frames.some(({ activation }) => activation.role === 'callback'))
+  const { followsFailedPacketLoads } = env.behaviours;
+  if (followsFailedPacketLoads && env.state.frames.some(({ activation }) => activation.role === 'callback'))
     refuseLegacyLoadInCallback(env);
   if (dst !== 0 || off !== 0 || (!isIndirect && src !== 0)) refuseReserved(env, NAME);
 
@@ -67,7 +74,7 @@ export function runLegacyLoad(env: Env, instruction: Instruction): number {
 
   clobberCallerSaved(env);
   env.frame.registers[0] = UNKNOWN_SCALAR;
-  if (env.state.frames.length === 1) return env.insn + 1;
+  if (env.state.frames.length === 1 || !followsFailedPacketLoads) return env.insn + 1;
   fork(env, env.insn + 1);
   env.frame.registers[0] = ZERO_SCALAR;
   return returnToCaller(env);

@@ -1,8 +1,15 @@
 import { DynptrSlot } from '../state/dynptr.js';
 import type { Frame } from '../state/frame.js';
 import { RegType } from '../state/register-type.js';
-import { slotOffset } from '../state/slot.js';
-import { describeRegister, describeSlot } from './register-text.js';
+import type { Register } from '../state/register.js';
+import { type Slot, slotOffset } from '../state/slot.js';
+
+export interface FrameStyle {
+  readonly allPrecise: boolean;
+  readonly joinsDynptrs: boolean;
+  readonly register: (register: Register, frame: number) => string;
+  readonly slot: (slot: Slot, frame: number, precise: boolean) => string | undefined;
+}
 
 /** The registers and slots that were touched since the log last showed them. */
 export class Touched {
@@ -32,24 +39,24 @@ function liveness(read: boolean, written: boolean): string {
   return read || written ? `_${read ? 'r' : ''}${written ? 'w' : ''}` : '';
 }
 
-function registersText({ registers, marks, activation }: Frame, allPrecise: boolean, only?: Touched): string {
+function registersText({ registers, marks, activation }: Frame, style: FrameStyle, only?: Touched): string {
   let text = '';
   registers.forEach((register, i) => {
     if (register.type === RegType.uninitialized || (only && !((only.registers >> i) & 1))) return;
-    const precise = register.isScalar && (allPrecise || marks.isPrecise(i)) ? 'P' : '';
-    text += ` R${i}${liveness(marks.isRead(i), marks.isWritten(i))}=${precise}${describeRegister(register, activation.index)}`;
+    const precise = register.isScalar && (style.allPrecise || marks.isPrecise(i)) ? 'P' : '';
+    text += ` R${i}${liveness(marks.isRead(i), marks.isWritten(i))}=${precise}${style.register(register, activation.index)}`;
   });
   return text;
 }
 
-function stackText({ stack, marks, activation }: Frame, allPrecise: boolean, only?: Touched): string {
+function stackText({ stack, marks, activation }: Frame, style: FrameStyle, only?: Touched): string {
   let text = '';
   for (let i = 0; i < stack.length; i++) {
     if (only && !only.hasSlot(i)) continue;
     const { object } = stack[i];
     // A dynptr is shown once, at its head.
-    if (object instanceof DynptrSlot && !object.isHead && i + 1 < stack.length) i++;
-    const content = describeSlot(stack[i], activation.index, allPrecise || marks.isSlotPrecise(i));
+    if (style.joinsDynptrs && object instanceof DynptrSlot && !object.isHead && i + 1 < stack.length) i++;
+    const content = style.slot(stack[i], activation.index, style.allPrecise || marks.isSlotPrecise(i));
     if (content === undefined) continue;
     text += ` fp${slotOffset(i)}${liveness(marks.isSlotRead(i), marks.isSlotWritten(i))}=${content}`;
   }
@@ -57,10 +64,10 @@ function stackText({ stack, marks, activation }: Frame, allPrecise: boolean, onl
 }
 
 /** A frame's line in the log, with its newline: all of it, or `only` what was touched. */
-export function frameText(frame: Frame, allPrecise: boolean, only?: Touched): string {
+export function frameText(frame: Frame, style: FrameStyle, only?: Touched): string {
   const { index, role } = frame.activation;
   let text = index ? ` frame${index}:` : '';
-  text += registersText(frame, allPrecise, only) + stackText(frame, allPrecise, only);
+  text += registersText(frame, style, only) + stackText(frame, style, only);
   if (frame.references.length > 0) text += ` refs=${frame.references.map(({ id }) => id).join(',')}`;
   if (role === 'callback') text += ' cb';
   if (role === 'async-callback') text += ' async_cb';

@@ -1,13 +1,18 @@
-import type { LineInfo } from '@drybpf/uapi';
+import type { Behaviours, LineInfo } from '@drybpf/uapi';
 import type { LogOptions } from '../contracts/verification.js';
 import type { Frame } from '../state/frame.js';
 import { LogBuffer } from './buffer.js';
-import { frameText, Touched } from './frame-text.js';
+import { describeEarlierRegister, describeEarlierSlot } from './earlier-frame-text.js';
+import { type FrameStyle, frameText, Touched } from './frame-text.js';
+import { describeRegister, describeSlot } from './register-text.js';
 import { lineAt, lineText } from './source-lines.js';
 
 /** The column at which a state follows its instruction, and the step when the instruction is longer. */
 const STATE_COLUMN = 40;
 const COLUMN_STEP = 8;
+
+const REVISED = { register: describeRegister, slot: describeSlot, joinsDynptrs: true };
+const EARLIER = { register: describeEarlierRegister, slot: describeEarlierSlot, joinsDynptrs: false };
 
 /** The verifier's log, in the kernel's format. */
 export class Log {
@@ -20,17 +25,20 @@ export class Log {
   /** Empty until the kernel has checked it. */
   lines: readonly LineInfo[] = [];
   private lastLine: LineInfo | undefined = undefined;
+  private readonly style: FrameStyle;
   private instructionEnd = 0;
   private instructionLength = 0;
 
   constructor(
     { level = 0, size, fixed = false }: LogOptions,
     /** Without `CAP_BPF` nothing tracks precision, and every scalar counts as precise. */
-    private readonly allPrecise: boolean,
+    allPrecise: boolean,
+    private readonly behaviours: Behaviours,
   ) {
     this.traces = level >= 1;
     this.details = level >= 2;
-    this.buffer = new LogBuffer(size, fixed);
+    this.buffer = new LogBuffer(size, fixed || (size !== undefined && !behaviours.rotatesLog));
+    this.style = { allPrecise, ...(behaviours.hasRevisedLog ? REVISED : EARLIER) };
   }
 
   write(text: string): void {
@@ -40,8 +48,10 @@ export class Log {
   /** Logs an instruction's source line, unless it was the last one logged. */
   sourceLine(insn: number, prefix = '; '): void {
     const line = lineAt(this.lines, insn);
-    if (!line || (line.line === this.lastLine?.line && line.file === this.lastLine.file)) return;
-    this.write(prefix + lineText(line));
+    const { logsSourcePlaces } = this.behaviours;
+    if (!line || line === this.lastLine) return;
+    if (logsSourcePlaces && line.line === this.lastLine?.line && line.file === this.lastLine.file) return;
+    this.write(prefix + lineText(line, logsSourcePlaces));
     this.lastLine = line;
   }
 
@@ -57,7 +67,7 @@ export class Log {
   }
 
   frameText(frame: Frame): string {
-    return frameText(frame, this.allPrecise);
+    return frameText(frame, this.style);
   }
 
   /** Logs what was touched: beside the instruction, if nothing has been logged since it. */
@@ -70,7 +80,7 @@ export class Log {
     } else {
       this.write(`${insn}:`);
     }
-    this.write(frameText(frame, this.allPrecise, this.touched));
+    this.write(frameText(frame, this.style, this.touched));
     this.touched.setAll(false);
   }
 }

@@ -15,7 +15,8 @@ export function lineAt(lines: readonly LineInfo[], insn: number): LineInfo | und
 /** The kernel formats each piece of its log in a buffer of this many bytes. */
 const LONGEST_PIECE = 1023;
 
-export function lineText({ text, file, line }: LineInfo): string {
+export function lineText({ text, file, line }: LineInfo, withPlace: boolean): string {
   const source = text.replace(/^[ \t-\r]+/, '').slice(0, LONGEST_PIECE);
+  if (!withPlace) return `${source}\n`;
   return `${source} @ ${file.slice(file.lastIndexOf('/') + 1)}:${line}\n`;
 }

@@ -6,6 +6,7 @@ import { pointer, type Register, scalar, UNKNOWN_SCALAR } from '../state/registe
 import { type AccessRequest, checkNoLeak, NO_REGISTER, refuseWrite } from './access-request.js';
 import { refuseNegativeIndex } from './bounds.js';
 import { checkPointerOffset } from './offsets.js';
+import { knownType } from './trust.js';
 
 export function accessContext(env: Env, request: AccessRequest): Register {
   const { register, off, size, write, operand } = request;
@@ -22,7 +23,7 @@ export function accessContext(env: Env, request: AccessRequest): Register {
   if (write || operand === NO_REGISTER) return UNKNOWN_SCALAR;
   const { type, pointee, range } = field;
   if (type === RegType.scalar) return range ? scalar(withSignedRange(UNKNOWN, ...range)) : UNKNOWN_SCALAR;
-  const loaded = pointer(type, pointee && { btf: pointee.btf, typeId: pointee.id });
+  const loaded = pointer(knownType(env, type), pointee && { btf: pointee.btf, typeId: pointee.id });
   return mayBeNull(type) ? loaded.withId(env.newId()) : loaded;
 }
 

@@ -15,7 +15,7 @@ export function eraseDynptr(frame: Frame, head: number): void {
 /** A write to any part of a dynptr ends all of it, and the slices that were cut from it. */
 export function overwriteDynptr(env: Env, frame: Frame, index: number): void {
   const { object } = frame.stack[index];
-  if (!(object instanceof DynptrSlot)) return;
+  if (!(object instanceof DynptrSlot) || !env.behaviours.guardsDynptrs) return;
   if (object.refId !== 0)
     env.reject('referenced-dynptr-overwrite', 'EINVAL', 'cannot overwrite referenced dynptr');
   const head = object.isHead ? index : index + 1;

@@ -81,11 +81,13 @@ function checkOtherBuffer(
 /** Checks a size, and a buffer of that size in the register before it. */
 export function checkSizedBuffer(env: Env, register: number, use: BufferUse): Span | undefined {
   const { value } = env.frame.registers[register];
+  const sized = value.isConstant ? use : { ...use, fills: false };
   if (value.smin < 0) {
     const message = `R${register} min value is negative, either use unsigned or 'var &= const'`;
     env.reject('negative-size', 'EACCES', message, { register });
   }
-  if (value.umin === 0 && !use.zeroSize) {
+  if (value.umin === 0 && !env.behaviours.refusesEmptySizeFirst) checkBuffer(env, register - 1, 0, sized);
+  else if (value.umin === 0 && !use.zeroSize) {
     const most = BigInt.asIntN(64, value.exact().umax);
     env.reject('zero-size', 'EACCES', `R${register} invalid zero-sized read: u64=[0,${most}]`, { register });
   }
@@ -93,12 +95,7 @@ export function checkSizedBuffer(env: Env, register: number, use: BufferUse): Sp
     const message = `R${register} unbounded memory access, use 'var &= const' or 'if (var < const)'`;
     env.reject('unbounded-size', 'EACCES', message, { register });
   }
-  const filled = checkBuffer(
-    env,
-    register - 1,
-    value.umax,
-    value.isConstant ? use : { ...use, fills: false },
-  );
+  const filled = checkBuffer(env, register - 1, value.umax, sized);
   markPrecise(env, register);
   return filled;
 }

@@ -7,7 +7,7 @@ import { fieldName, nameOf } from '../types/shapes.js';
 import { findNested, type Landing, sameType, walkStruct } from '../types/struct-walk.js';
 import { type AccessRequest, NO_REGISTER } from './access-request.js';
 import type { Span } from './bounds.js';
-import { memberFlags } from './trust.js';
+import { knownType, memberFlags } from './trust.js';
 
 export function kernelStruct(env: Env, name: string): TypeRef {
   const btf = env.program.kernel.vmlinux;
@@ -40,7 +40,7 @@ function checkMayReadKernel(env: Env, register: number, struct: string): void {
 }
 
 function walk(env: Env, { register, off, size }: Span, type: TypeRef, isAllocated: boolean): Landing {
-  const landing = walkStruct(type, off, size, !isAllocated);
+  const landing = walkStruct(type, off, size, !isAllocated, env.behaviours.walksUnionsAndFlexibleArrays);
   if (landing.kind !== 'refused') return landing;
   env.refuse({ ...landing.refusal, operands: { ...landing.refusal.operands, register, off, size } });
 }
@@ -48,8 +48,9 @@ function walk(env: Env, { register, off, size }: Span, type: TypeRef, isAllocate
 function checkObjectPointer(env: Env, { register, pointer, off }: Span): void {
   const { type, value, pointee } = pointer;
   const struct = nameOf(pointee);
-  checkMayReadKernel(env, register, struct);
-  if (!env.program.gpl && pointee.btf !== env.program.request.btf?.types)
+  const { guardsKernelReads } = env.behaviours;
+  if (guardsKernelReads) checkMayReadKernel(env, register, struct);
+  if (guardsKernelReads && !env.program.gpl && pointee.btf !== env.program.request.btf?.types)
     env.reject(
       'needs-gpl',
       'EINVAL',
@@ -137,6 +138,6 @@ export function accessMapStruct(env: Env, request: AccessRequest): Register {
   const type = kernelStruct(env, struct);
   const landing = walk(env, request, type, false);
   return landing.kind === 'pointer'
-    ? objectPointer({ btf: type.btf, id: landing.id }, landing.flags)
+    ? objectPointer({ btf: type.btf, id: landing.id }, knownType(env, landing.flags))
     : UNKNOWN_SCALAR;
 }

@@ -49,7 +49,7 @@ const MEMBER_OFFSET: ReadonlySet<number> = new Set([
 /** Checks the offset of a pointer that is passed to a function. One that is released must have none. */
 export function checkArgumentOffset(env: Env, register: number, isReleased = false): void {
   const { type, off } = env.frame.registers[register];
-  if (isReleased && off !== 0) {
+  if (isReleased && off !== 0 && (env.behaviours.checksReleasesAlike || type === object)) {
     const message = `R${register} must have zero offset when passed to release func or trusted arg to kfunc`;
     env.reject('release-with-offset', 'EINVAL', message, { register, off });
   }

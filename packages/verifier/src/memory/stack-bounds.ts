@@ -28,6 +28,12 @@ function refuseOutsideStack(
   env.reject('stack-out-of-bounds', isAbove ? 'EINVAL' : 'EACCES', message, { register, off, size });
 }
 
+/** Counts the stack down to `off` as used. With `growsStackOnRead`, `reachStack` has done so already. */
+export function deepen({ code }: Env, { activation }: Frame, off: number): void {
+  const subprogram = code.subprograms[activation.subprogram];
+  if (-off > subprogram.stackDepth) subprogram.stackDepth = -off;
+}
+
 /** Checks that a span is inside the stack, and grows the frame to hold it. */
 export function reachStack(env: Env, span: Span, use: StackUse): Frame {
   const { register, pointer, off, size } = span;
@@ -46,7 +52,9 @@ export function reachStack(env: Env, span: Span, use: StackUse): Frame {
     start += least;
     end += most;
   }
-  const floor = env.mayLeak || use !== 'read from' ? -MAX_STACK : -8 * frame.stack.length;
+  const { growsStackOnRead } = env.behaviours;
+  const floor =
+    (env.mayLeak && growsStackOnRead) || use !== 'read from' ? -MAX_STACK : -8 * frame.stack.length;
   if (start < floor || start >= 0) refuseOutsideStack(env, span, use, false);
   if (end > 0) refuseOutsideStack(env, span, use, true);
 
@@ -60,6 +68,12 @@ export function reachStack(env: Env, span: Span, use: StackUse): Frame {
     !env.code.has(env.insn, Note.fastcallSpill)
   )
     subprogram.fastcallFloor = undefined;
+  if (!growsStackOnRead) {
+    // The depth of a load or store leaves out the pointer's variable offset.
+    if (use !== 'indirect access to') deepen(env, frame, off);
+    if (use === 'write to') frame.growStack(slotIndex(start) + 1);
+    return frame;
+  }
   const slots = slotIndex(start) + 1;
   if (slots > frame.stack.length) {
     frame.growStack(slots);

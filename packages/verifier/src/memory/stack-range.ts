@@ -6,7 +6,7 @@ import type { Frame } from '../state/frame.js';
 import { Byte, byteIndex, dataSlot, MISC_SLOT, scrubbed, Slot, slotIndex, withBytes } from '../state/slot.js';
 import { markSlotRead } from '../tracking/liveness.js';
 import type { Span } from './bounds.js';
-import { reachStack } from './stack-bounds.js';
+import { deepen, reachStack } from './stack-bounds.js';
 
 function isReadable(env: Env, slot: Slot, byte: number): boolean {
   if (byte === Byte.misc || byte === Byte.zero) return true;
@@ -60,6 +60,7 @@ export function checkStackRange(env: Env, span: Span, byHelper: boolean, zeroSiz
     const index = slotIndex(at);
     const top = byteIndex(at);
     const count = Math.min(top + 1, end - at);
+    if (index >= frame.stack.length) refuseRead(env, span, byHelper, start, at);
     const slot = frame.stack[index];
     if (slot !== MISC_SLOT) {
       for (let i = 0; i < count; i++) {
@@ -71,14 +72,17 @@ export function checkStackRange(env: Env, span: Span, byHelper: boolean, zeroSiz
     } else markSlotRead(env, frame.marks, index);
     at += count;
   }
+  deepen(env, frame, start);
 }
 
 /** Checks a buffer at a constant offset that a helper will fill, and so need not be initialised. */
 export function checkStackOutput(env: Env, span: Span, zeroSize: boolean): void {
   const frame = reach(env, span, true, zeroSize);
   const start = span.off + span.pointer.value.low;
+
+  if (!env.behaviours.guardsDynptrs) return;
   for (let at = start; at < start + span.size; at += byteIndex(at) + 1) {
-    if (!(frame.stack[slotIndex(at)].object instanceof DynptrSlot)) continue;
+    if (!(frame.stack.at(slotIndex(at))?.object instanceof DynptrSlot)) continue;
     const operands = { register: span.register, off: at };
     env.reject('dynptr-overwrite', 'EACCES', `potential write to dynptr at off=${at} disallowed`, operands);
   }

@@ -12,7 +12,7 @@ function checkInitialized(env: Env, slot: Slot, off: number, size: number): void
   if (env.mayLeak && !slot.object) return;
   for (let i = 0; i < size; i++) {
     const byte = slot.byte(byteIndex(off) - i);
-    if (byte === Byte.object || byte === Byte.invalid)
+    if (byte === Byte.object || (byte === Byte.invalid && !env.mayLeak))
       env.reject('unreadable-stack', 'EACCES', `invalid read from stack off ${off}+${i} size ${size}`, {
         off: off + i,
         size,
@@ -27,6 +27,11 @@ function areAll(slot: Slot, off: number, size: number, byte: number): boolean {
 /** A load that is not of a whole spilled register. The value, if it comes from the spill. */
 function partOfSpill(env: Env, slot: Slot, off: number, size: number): Register | undefined {
   const { spilled } = slot;
+  if (!env.behaviours.fillsPartsOfSpills) {
+    const isAllOfIt =
+      off % 8 === 0 && areAll(slot, off, size, Byte.spill) && slot.byte(7 - size) !== Byte.spill;
+    return isAllOfIt ? spilled : undefined;
+  }
   if (!areAll(slot, off, size, Byte.spill)) return undefined;
   // The low bytes of a value are its first on a little-endian machine and its last on a big-endian one.
   const end = byteIndex(off) - size;

@@ -2,7 +2,7 @@ import { Class, classOf } from '@drybpf/isa';
 import { constant } from '../domain/index.js';
 import type { Env } from '../environment/env.js';
 import { Entry, stackLocation } from '../environment/history.js';
-import type { Frame } from '../state/frame.js';
+import { type Frame, FRAME_POINTER } from '../state/frame.js';
 import { baseType, RegType } from '../state/register-type.js';
 import { type Register, scalar } from '../state/register.js';
 import { ALL_SPILL, Byte, byteIndex, dataSlot, scrubbed, Slot, slotIndex, withBytes } from '../state/slot.js';
@@ -10,6 +10,7 @@ import { linkForCopy } from '../tracking/operands.js';
 import { markPrecise } from '../tracking/precision.js';
 import { type AccessRequest, NO_REGISTER } from './access-request.js';
 import { overwriteDynptr } from './dynptr-slots.js';
+import { deepen } from './stack-bounds.js';
 
 /** The value that a store writes, when it is a register's or an immediate. */
 function storedValue(env: Env, operand: number): Register | undefined {
@@ -36,7 +37,11 @@ function spill(env: Env, frame: Frame, index: number, value: Register, size: num
     bytes = withBytes(0, 7, size, Byte.spill);
     for (let i = 0; i < 8 - size; i++) {
       const byte = old.byte(i);
-      bytes |= (byte === Byte.zero || byte === Byte.invalid ? byte : Byte.misc) << (i * 4);
+      bytes |=
+        ((byte === Byte.zero && env.behaviours.spillsAllScalars) || byte === Byte.invalid
+          ? byte
+          : Byte.misc) <<
+        (i * 4);
     }
   }
   frame.setSlot(index, new Slot(bytes, value, undefined));
@@ -46,15 +51,33 @@ function spill(env: Env, frame: Frame, index: number, value: Register, size: num
 /** Prepares a slot for a write of `size` bytes. */
 function beginWrite(env: Env, frame: Frame, index: number, size: number): void {
   const slot = frame.stack[index];
-  if (!env.mayLeak && size !== 8 && slot.isSpill && !slot.spilled.isScalar)
+  if (
+    !env.mayLeak &&
+    size !== 8 &&
+    slot.isSpill &&
+    !(slot.spilled.isScalar && env.behaviours.spillsAllScalars)
+  )
     env.reject('partial-pointer-overwrite', 'EACCES', 'attempt to corrupt spilled pointer on stack');
   if (slot.object) overwriteDynptr(env, frame, index);
   env.output.touched.addSlot(index);
 }
 
-function writeData(frame: Frame, off: number, size: number, byte: number): void {
+function writeData(env: Env, frame: Frame, off: number, size: number, byte: number): void {
   const index = slotIndex(off);
-  frame.setSlot(index, dataSlot(withBytes(plainBytes(frame.stack[index]), byteIndex(off), size, byte)));
+  const slot = frame.stack[index];
+  // An unguarded dynptr loses only the bytes that are written.
+  if (slot.object && !env.behaviours.guardsDynptrs)
+    frame.setSlot(
+      index,
+      new Slot(withBytes(slot.bytes, byteIndex(off), size, byte), slot.spilled, slot.object),
+    );
+  else frame.setSlot(index, dataSlot(withBytes(plainBytes(slot), byteIndex(off), size, byte)));
+}
+
+function isSpillableScalar(env: Env, { isScalar, value }: Register): boolean {
+  return (
+    isScalar && env.privileged && (env.behaviours.spillsAllScalars || !(value.isZero || value.isUnknown))
+  );
 }
 
 function writeFixed(env: Env, frame: Frame, off: number, size: number, operand: number): void {
@@ -62,14 +85,22 @@ function writeFixed(env: Env, frame: Frame, off: number, size: number, operand: 
   beginWrite(env, frame, index, size);
   const value = storedValue(env, operand);
 
-  if (value?.isScalar && off % 8 === 0 && env.privileged) {
+  if (value && off % 8 === 0 && isSpillableScalar(env, value)) {
+    const { linksSpilledScalars, tracksPrecisionAcrossFrames } = env.behaviours;
+    // The backward walk would not see this spill, so it is done now.
+    if (!tracksPrecisionAcrossFrames && operand !== NO_REGISTER && env.instruction.dst !== FRAME_POINTER)
+      markPrecise(env, operand);
     // A value that is cut short is another value, and so cannot stay linked.
     const isCut = value.value.width > size * 8;
     spill(
       env,
       frame,
       index,
-      isCut ? value.withId(0) : operand === NO_REGISTER ? value : linkForCopy(env, operand),
+      isCut
+        ? value.withId(0)
+        : operand === NO_REGISTER || !linksSpilledScalars
+          ? value
+          : linkForCopy(env, operand),
       size,
     );
   } else if (value && isSpillablePointer(value)) {
@@ -89,7 +120,7 @@ function writeFixed(env: Env, frame: Frame, off: number, size: number, operand: 
     // Only a write of the whole slot hides what was there from later reads.
     if (size === 8) frame.marks.markSlotWritten(index);
     if (value?.isNull && operand !== NO_REGISTER) markPrecise(env, operand);
-    writeData(frame, off, size, value?.isNull ? Byte.zero : Byte.misc);
+    writeData(env, frame, off, size, value?.isNull ? Byte.zero : Byte.misc);
   }
 }
 
@@ -101,7 +132,8 @@ function writeVariable(
 ): void {
   const start = pointer.value.smin + off;
   const end = pointer.value.smax + off + size;
-  const writesZero = storedValue(env, operand)?.isNull ?? false;
+  const { spillsAllScalars } = env.behaviours;
+  const writesZero = (spillsAllScalars || operand !== NO_REGISTER) && storedValue(env, operand)?.isNull;
   let keptZero = false;
   for (let index = slotIndex(start); index >= slotIndex(end - 1); index--) overwriteDynptr(env, frame, index);
 
@@ -117,7 +149,7 @@ function writeVariable(
     const staysZero =
       writesZero && (byte === Byte.spill ? slot.spilled.isNull : byte === Byte.zero && !slot.isSpill);
     if (staysZero) keptZero = true;
-    else writeData(frame, at, 1, Byte.misc);
+    else writeData(env, frame, at, 1, Byte.misc);
   }
   if (keptZero && operand !== NO_REGISTER) markPrecise(env, operand);
 }
@@ -131,10 +163,14 @@ export function writeStack(env: Env, frame: Frame, request: AccessRequest): void
 /** A helper fills a buffer. It counts as writing byte by byte, so no slot is marked as written. */
 export function fillStack(env: Env, frame: Frame, start: number, size: number): void {
   const end = start + size;
+  if (size > 0 && !env.behaviours.growsStackOnRead) {
+    frame.growStack(slotIndex(start) + 1);
+    deepen(env, frame, start);
+  }
   for (let at = start; at < end;) {
     const count = Math.min(byteIndex(at) + 1, end - at);
     beginWrite(env, frame, slotIndex(at), 1);
-    writeData(frame, at, count, Byte.misc);
+    writeData(env, frame, at, count, Byte.misc);
     at += count;
   }
 }

@@ -28,6 +28,7 @@ function isListed(owner: Register, { member, id }: PointerMember, suffix: string
 /** The `TypeFlag`s of a pointer member, loaded through `owner`. */
 export function memberFlags(env: Env, owner: Register, member: PointerMember): number {
   const { flags } = member;
+  if (!env.behaviours.hasTrustedPointers) return (flags & ~rcu) | (owner.type & untrusted);
   const plain = flags & ~(TRUST_FLAGS | rcu);
   if (owner.type & untrusted) return untrusted;
   if (!owner.isTrusted && !(owner.type & rcu)) return plain;
@@ -40,4 +41,9 @@ export function memberFlags(env: Env, owner: Register, member: PointerMember): n
   if (isListed(owner, member, '__safe_rcu_or_null')) return (flags & ~untrusted) | rcu | nullable;
   if (flags & rcu) return flags | nullable;
   return flags & (perCpu | user) ? flags : plain;
+}
+
+/** A model's register type, without the flags that this kernel does not have. */
+export function knownType(env: Env, type: number): number {
+  return env.behaviours.hasTrustedPointers ? type : type & ~(trusted | rcu);
 }

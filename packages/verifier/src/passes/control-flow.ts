@@ -21,18 +21,20 @@ const LOOP_HEAD = Note.prunePoint | Note.forcesCheckpoint;
 /** An instruction's progress: how many of its two edges have been followed, between unseen and finished. */
 const Progress = { unseen: 0, entered: 1, afterFirst: 2, afterSecond: 3, finished: 4 } as const;
 
-function noteCall(code: Code, insn: number): void {
+function noteCall({ code, behaviours }: Env, insn: number): void {
   const traits = code.traitsOf(insn);
+  const repeats = behaviours.repeatsCallbacks || code.kfuncs.has(insn);
   if (traits?.callback)
     code.notes[insn] |= traits.callback.async
       ? Note.prunePoint
-      : LOOP_HEAD | Note.jumpPoint | Note.callsCallback;
+      : (repeats ? LOOP_HEAD | Note.jumpPoint : 0) | Note.callsCallback;
   if (traits?.changesPacket) subprogramAt(code.subprograms, insn).changesPacket = true;
   if (code.kfuncs.get(insn)?.traits?.iterator === 'next') code.notes[insn] |= LOOP_HEAD;
 }
 
 /** Where control goes when nothing is decided: the next instruction, or the target of a `goto`. */
-function firstEdge(code: Code, insn: number): number {
+function firstEdge(env: Env, insn: number): number {
+  const { code } = env;
   const instruction = code.instructions[insn];
   const op = isJump(instruction) ? opOf(instruction) : undefined;
   if (op === JumpOp.EXIT) return NO_EDGE;
@@ -40,7 +42,7 @@ function firstEdge(code: Code, insn: number): number {
   if (op === JumpOp.JA) code.notes[next] |= LANDING | Note.jumpTarget;
   else if (op === JumpOp.CALL || isSubprogramLoad(instruction)) {
     code.notes[next] |= LANDING;
-    if (op === JumpOp.CALL) noteCall(code, insn);
+    if (op === JumpOp.CALL) noteCall(env, insn);
   } else if (op !== undefined) code.notes[insn] |= isMayGoto(instruction) ? LOOP_HEAD : Note.prunePoint;
   return next;
 }
@@ -61,6 +63,12 @@ function secondEdge(code: Code, insn: number): number {
   return target;
 }
 
+function mayCloseLoop({ code, privileged, behaviours }: Env, insn: number, stage: number): boolean {
+  if (!privileged || behaviours.allowsAnyBackEdge) return privileged;
+  const instruction = code.instructions[insn];
+  return isJump(instruction) ? opOf(instruction) !== JumpOp.CALL : stage === Progress.afterFirst;
+}
+
 function walk(env: Env, progress: Uint8Array, start: number): void {
   const { code, output } = env;
   const path = [start];
@@ -74,12 +82,12 @@ function walk(env: Env, progress: Uint8Array, start: number): void {
       path.pop();
       continue;
     }
-    const target = stage === Progress.entered ? firstEdge(code, insn) : secondEdge(code, insn);
+    const target = stage === Progress.entered ? firstEdge(env, insn) : secondEdge(code, insn);
     if (target === NO_EDGE || progress[target] === Progress.finished) continue;
     if (progress[target] === Progress.unseen) {
       progress[target] = Progress.entered;
       path.push(target);
-    } else if (!env.privileged) {
+    } else if (!mayCloseLoop(env, insn, stage)) {
       output.sourceLine(insn, `${insn}: `);
       output.sourceLine(target, `${target}: `);
       env.rejectAt(insn, 'unprivileged-loop', 'EINVAL', `back-edge from insn ${insn} to ${target}`, {

@@ -2,6 +2,7 @@
 import { isExit } from '@drybpf/isa';
 import { parametersOf } from '../calls/parameters.js';
 import { assumedArgument } from '../calls/subprogram-arguments.js';
+import { matchPrototype } from '../calls/untagged-arguments.js';
 import { Note } from '../environment/code.js';
 import type { Env } from '../environment/env.js';
 import { attempt } from '../environment/outcomes.js';
@@ -74,7 +75,8 @@ function explorePaths(env: Env): void {
 
 /** Gives a function the arguments that its prototype promises. */
 function assumeArguments(env: Env, subprogram: Subprogram): void {
-  env.log(`Validating ${subprogram.name}() func#${subprogram.index}...\n`);
+  if (env.behaviours.verifiesGlobalsLazily || env.output.traces)
+    env.log(`Validating ${subprogram.name}() func#${subprogram.index}...\n`);
   const parameters = parametersOf(env, subprogram);
   if (subprogram.isExceptionCallback && (parameters.length !== 1 || parameters[0].kind !== 'scalar'))
     env.reject('exception-callback', 'EINVAL', 'exception cb only supports single integer argument', {
@@ -87,11 +89,16 @@ function assumeArguments(env: Env, subprogram: Subprogram): void {
 
 /** A program gets the context, whatever its prototype says. The kernel only notes whether the two agree. */
 function passContext(env: Env, main: Subprogram): void {
-  if (main.func) {
+  env.frame.registers[1] = pointer(RegType.context);
+  if (!env.behaviours.hasArgumentTags)
+    main.isUnreliable =
+      attempt(() => {
+        matchPrototype(env, main, false);
+      }) !== undefined;
+  else if (main.func) {
     attempt(() => parametersOf(env, main));
     main.isUnreliable = main.parameters?.length !== 1 || main.parameters[0].kind !== 'context';
   }
-  env.frame.registers[1] = pointer(RegType.context);
 }
 
 function verifyFunction(env: Env, subprogram: Subprogram): void {
@@ -117,21 +124,25 @@ function verifyFunction(env: Env, subprogram: Subprogram): void {
   if (!env.output.details) env.output.buffer.rewind(0);
 }
 
-/** Verifies the main function, then each global one that turns out to be called. */
+function verifyGlobal(env: Env, subprogram: Subprogram): void {
+  verifyFunction(env, subprogram);
+  subprogram.isVerified = true;
+  const name = env.behaviours.verifiesGlobalsLazily ? ` ('${subprogram.name}')` : '';
+  if (env.output.traces)
+    env.log(`Func#${subprogram.index}${name} is safe for any args that match its prototype\n`);
+}
+
+/** Verifies the main function, then each global one that turns out to be called; or else all of those first. */
 export function explore(env: Env): void {
   const [main, ...others] = env.code.subprograms;
+  if (!env.behaviours.verifiesGlobalsLazily)
+    for (const subprogram of others) if (subprogram.isGlobal) verifyGlobal(env, subprogram);
   verifyFunction(env, main);
   const isDue = ({ isGlobal, isCalled, isExceptionCallback, isVerified }: Subprogram): boolean =>
     isGlobal && (isCalled || isExceptionCallback) && !isVerified;
   while (others.some(isDue)) {
     for (const subprogram of others) {
-      if (!isDue(subprogram)) continue;
-      verifyFunction(env, subprogram);
-      subprogram.isVerified = true;
-      if (env.output.traces)
-        env.log(
-          `Func#${subprogram.index} ('${subprogram.name}') is safe for any args that match its prototype\n`,
-        );
+      if (isDue(subprogram)) verifyGlobal(env, subprogram);
     }
   }
 }

@@ -73,6 +73,7 @@ function markPattern(env: Env, subprogram: Subprogram, call: number, lowest: num
 }
 
 export function markFastcalls(env: Env): void {
+  if (!env.behaviours.hasFastcalls) return;
   const { instructions, subprograms } = env.code;
   for (const subprogram of subprograms) {
     const { start, end } = subprogram;

@@ -21,7 +21,7 @@ export function resolveKernelSymbol(env: Env, insn: number, id: number, module: 
   if (!btf.has(id))
     env.rejectAt(insn, 'invalid-ksym', 'ENOENT', `ldimm64 insn specifies invalid btf_id ${id}.`);
   const symbol = btf.type(id);
-  if (symbol.kind !== 'var' && symbol.kind !== 'func')
+  if (symbol.kind !== 'var' && !(symbol.kind === 'func' && env.behaviours.loadsFunctionAddresses))
     env.rejectAt(
       insn,
       'invalid-ksym',

@@ -13,6 +13,7 @@ import {
   Source,
   sourceOf,
 } from '@drybpf/isa';
+import type { Behaviours } from '@drybpf/uapi';
 
 function isKnownAlu(instruction: Instruction): boolean {
   const op = opOf(instruction);
@@ -26,12 +27,14 @@ function isKnownJump(instruction: Instruction): boolean {
   const op = opOf(instruction);
   if (op === JumpOp.JA) return code === Opcode.GOTO || code === Opcode.GOTOL;
   if (op === JumpOp.CALL || op === JumpOp.EXIT || op >= JumpOp.JCOND)
-    return code === Opcode.CALL || code === Opcode.EXIT || code === Opcode.MAY_GOTO;
+    return code === Opcode.CALL || code === Opcode.EXIT;
   return true;
 }
 
 /** Whether a program may use the opcode. */
-export function isKnownOpcode(instruction: Instruction): boolean {
+export function isKnownOpcode(instruction: Instruction, behaviours: Behaviours): boolean {
+  if (instruction.code === Opcode.MAY_GOTO) return behaviours.hasMayGoto;
+  if (instruction.code === (Class.ALU64 | AluOp.END)) return behaviours.hasSignedInstructions;
   const mode = modeOf(instruction);
   const size = sizeOf(instruction);
   switch (classOf(instruction)) {

@@ -26,7 +26,16 @@ function admitMap(env: Env, insn: number, map: BpfMap): MapTypeModel {
   const operands = { map: map.name, mapType: map.type };
   const refusal = typeModel.refuseMap?.(map) ?? model.refusal;
   if (refusal !== undefined) env.rejectAt(insn, 'map-not-allowed', 'EINVAL', refusal, operands);
-  if (sleepable && !model.sleepable) {
+  if (
+    sleepable &&
+    !env.behaviours.locksInSleepablePrograms &&
+    map.fields.some(({ kind }) => kind === 'bpf_spin_lock')
+  )
+    env.rejectAt(insn, 'map-not-allowed', 'EINVAL', 'sleepable progs cannot use bpf_spin_lock yet', operands);
+  if (
+    sleepable &&
+    !(typeof model.sleepable === 'string' ? env.behaviours[model.sleepable] : model.sleepable)
+  ) {
     const message = 'Sleepable programs can only use array, hash, ringbuf and local storage maps';
     env.rejectAt(insn, 'map-not-sleepable', 'EINVAL', message, operands);
   }
@@ -92,9 +101,12 @@ export function resolvePseudoLoads(env: Env): void {
     const instruction = instructions[insn];
     const { code, src, imm } = instruction;
     const mode = modeOf(instruction);
-    if (classOf(instruction) === Class.LDX && ((mode !== Mode.MEM && mode !== Mode.MEMSX) || imm !== 0))
+    if (
+      classOf(instruction) === Class.LDX &&
+      ((mode !== Mode.MEM && !(mode === Mode.MEMSX && env.behaviours.hasSignedInstructions)) || imm !== 0)
+    )
       refuseInstruction(env, insn, 'BPF_LDX uses reserved fields');
-    if (!isKnownOpcode(instruction))
+    if (!isKnownOpcode(instruction, env.behaviours))
       refuseInstruction(env, insn, `unknown opcode ${code.toString(16).padStart(2, '0')}`);
     if (!isWideLoad(instruction)) continue;
 

@@ -15,7 +15,8 @@ function addInlineStack({ code }: Env): void {
     const subprogram = subprogramAt(code.subprograms, insn);
     extra.set(subprogram, Math.max(extra.get(subprogram) ?? 0, inlineStack));
   }
-  for (const [subprogram, bytes] of extra) subprogram.stackDepth += bytes;
+  for (const [subprogram, bytes] of extra)
+    if (bytes > 0) subprogram.stackDepth = Math.ceil(subprogram.stackDepth / 8) * 8 + bytes;
 }
 
 function checkArenaLoads(env: Env): void {

@@ -7,7 +7,12 @@ import { MAX_FRAMES, MAX_STACK } from '../state/frame.js';
 
 /** Each of up to 33 tail calls leaves its callers' frames behind, so those are limited further. */
 const MAX_STACK_BELOW_TAIL_CALL = 256;
-const FRAME_ALIGNMENT = 16;
+
+function frameSize({ behaviours }: Env, { stackDepth }: Subprogram): number {
+  return behaviours.alignsFramesTo16
+    ? Math.ceil(stackDepth / 16) * 16
+    : Math.max(1, Math.ceil(stackDepth / 32)) * 32;
+}
 
 class ChainChecker {
   private readonly chain: Subprogram[] = [];
@@ -23,7 +28,8 @@ class ChainChecker {
     chain.push(subprogram);
     const operands = { chain: chain.map(({ index }) => index).join(), limit: MAX_STACK };
     const inCallback = chain.some(({ isCallback }) => isCallback);
-    if (subprogram.hasLegacyLoad && inCallback) refuseLegacyLoadInCallback(env);
+    if (subprogram.hasLegacyLoad && inCallback && env.behaviours.followsFailedPacketLoads)
+      refuseLegacyLoadInCallback(env);
     if (subprogram.index > 0 && subprogram.hasTailCall && below >= MAX_STACK_BELOW_TAIL_CALL) {
       const message = `tail_calls are not allowed when call stack of previous frames is ${below} bytes. Too large`;
       env.rejectAt(callSite, 'stack-too-deep', 'EACCES', message, {
@@ -31,7 +37,7 @@ class ChainChecker {
         limit: MAX_STACK_BELOW_TAIL_CALL,
       });
     }
-    const depth = below + Math.ceil(subprogram.stackDepth / FRAME_ALIGNMENT) * FRAME_ALIGNMENT;
+    const depth = below + frameSize(env, subprogram);
     if (depth > MAX_STACK)
       env.rejectAt(
         callSite,

@@ -26,7 +26,7 @@ const EXCEPTION_TAG = 'exception_callback:';
 /** The start of the function that the main one's BTF names as its exception callback. */
 function findExceptionCallback(env: Env): number | undefined {
   const { btf, funcInfo } = env.program.request;
-  if (!btf || funcInfo.length === 0) return undefined;
+  if (!btf || funcInfo.length === 0 || !env.behaviours.hasExceptions) return undefined;
   const refuse = (errno: ErrnoName, message: string): never =>
     env.reject('exception-callback', errno, message);
   const tags = btf.types.declTags(funcInfo[0].typeId).filter((tag) => tag.startsWith(EXCEPTION_TAG));

@@ -3,6 +3,7 @@ import { PathHandle } from '../calls/path-handle.js';
 import type { AttachCheck, LoadedFunction } from '../contracts/program.js';
 import type { Operands } from '../contracts/rejection.js';
 import type { Rejection, Statistics, VerifierOptions, VerifierResult } from '../contracts/verification.js';
+import { withScalarRules } from '../domain/index.js';
 import { Env } from '../environment/env.js';
 import { attempt, type Rejected, Unsupported } from '../environment/outcomes.js';
 import { ProgramInfo } from '../environment/program-info.js';
@@ -10,6 +11,7 @@ import { checkControlFlow } from './control-flow.js';
 import { applyDebugInfo, checkFuncInfoOrder } from './debug-info.js';
 import { explore, MAX_INSNS } from './exploration.js';
 import { dropFastcallStack, markFastcalls } from './fastcall.js';
+import { checkJumpRange } from './jump-range.js';
 import { resolvePseudoLoads } from './pseudo-loads.js';
 import { accountForRewrites } from './rewrites.js';
 import { checkStackDepth } from './stack-depth.js';
@@ -55,14 +57,20 @@ const PASSES: readonly ((env: Env) => void)[] = [
   findSubprograms,
   checkSubprogramBounds,
   applyDebugInfo,
+  (env) => {
+    if (!env.behaviours.checksAttachTargetLast) attach(env);
+  },
   resolvePseudoLoads,
   checkControlFlow,
-  attach,
+  (env) => {
+    if (env.behaviours.checksAttachTargetLast) attach(env);
+  },
   markFastcalls,
   explore,
   dropFastcallStack,
   checkStackDepth,
   accountForRewrites,
+  checkJumpRange,
 ];
 
 const MAX_UNPRIVILEGED_LENGTH = 4096;
@@ -82,7 +90,11 @@ function failure(
 /** What `BPF_PROG_LOAD` refuses before it starts the verifier, and so without a log. */
 function refuseEarly(program: ProgramInfo): VerifierResult | undefined {
   const { flags, instructions } = program.request;
-  if (flags & ~KNOWN_FLAGS) return failure('invalid-load-request', 'EINVAL');
+  const { hasDeviceBoundPrograms, checksBoundsInvariants } = program.kernel.behaviours;
+  const lacking =
+    (hasDeviceBoundPrograms ? 0 : ProgramFlag.xdpDeviceBoundOnly) |
+    (checksBoundsInvariants ? 0 : ProgramFlag.testRegisterInvariants);
+  if (flags & (~KNOWN_FLAGS | lacking)) return failure('invalid-load-request', 'EINVAL');
   if (
     instructions.length === 0 ||
     instructions.length > (program.capable('bpf') ? MAX_INSNS : MAX_UNPRIVILEGED_LENGTH)
@@ -119,7 +131,7 @@ function run(program: ProgramInfo, options: VerifierOptions): VerifierResult {
 export function verifyProgram(request: LoadRequest, options: VerifierOptions): VerifierResult {
   try {
     const program = new ProgramInfo(request, options);
-    return refuseEarly(program) ?? run(program, options);
+    return refuseEarly(program) ?? withScalarRules(options.kernel.behaviours, () => run(program, options));
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     return { verdict: 'unsupported', errno: 0, log: '', statistics: undefined, feature: error.message };

@@ -42,6 +42,21 @@ export function isNeverNull(register: Register): boolean {
   return baseType(type) === RegType.object ? register.isTrusted : NEVER_NULL.has(baseType(type));
 }
 
+const FEW_NEVER_NULL: readonly number[] = [
+  RegType.socket,
+  RegType.socketCommon,
+  RegType.tcpSocket,
+  RegType.mapKey,
+  RegType.mapValue,
+];
+
+/** Whether comparing the register with zero has only one outcome. */
+export function differsFromNull(env: Env, register: Register, is32: boolean): boolean {
+  return env.behaviours.knowsMorePointersNotNull
+    ? !is32 && isNeverNull(register)
+    : FEW_NEVER_NULL.includes(register.type);
+}
+
 /** What a pointer that may be null is when it is not. A lookup's result only now takes its real type. */
 export function notNull(env: Env, register: Register): Register {
   if (baseType(register.type) !== RegType.mapValue)

@@ -53,14 +53,15 @@ export function linkForCopy(env: Env, register: number): Register {
   let source = registers[register];
   if (!source.isScalar) return source;
   if (source.id & LINKED_BY_OFFSET) source = source.unlinked();
-  if (source.id === 0 && !source.value.isConstant) source = source.withId(env.newId());
+  if (source.id === 0 && !(source.value.isConstant && env.behaviours.recordsLinks))
+    source = source.withId(env.newId());
   return (registers[register] = source);
 }
 
 /** Bounds can contradict each other on a path that cannot happen. The kernel then drops them. */
 export function checkBounds(env: Env, value: Scalar, context: string): Scalar {
   const violation = value.isPoint ? undefined : boundsViolation(value);
-  if (violation === undefined) return value;
+  if (violation === undefined || !env.behaviours.checksBoundsInvariants) return value;
   const message = `REG INVARIANTS VIOLATION (${context}): ${violation}`;
   if (env.program.hasFlag(ProgramFlag.testRegisterInvariants))
     env.reject('register-invariants', 'EFAULT', message);

@@ -7,6 +7,7 @@ import { slotOffset } from '../state/slot.js';
 import type { State } from '../state/state.js';
 import { ARGUMENTS, backtrack, backtrackingBug } from './backtrack.js';
 import { Demand } from './demand.js';
+import { inheritPrecisionInFrames, markPreciseInFrame } from './frame-precision.js';
 
 // Walks never nest, so one set serves them all.
 const demand = new Demand();
@@ -131,6 +132,10 @@ function begin(env: Env): void {
 /** Says that safety depends on the bounds of a scalar register of the current frame (`mark_chain_precision`). */
 export function markPrecise(env: Env, register: number): void {
   if (!env.privileged) return;
+  if (!env.behaviours.tracksPrecisionAcrossFrames) {
+    markPreciseInFrame(env, register);
+    return;
+  }
   begin(env);
   demand.add(register);
   walk(env);
@@ -152,6 +157,10 @@ function wantPrecise({ registers, stack, marks }: Frame, index: number, all: boo
 
 /** A pruned path would have gone on to depend on what the checkpoint's paths depended on. */
 export function inheritPrecision(env: Env, checkpoint: State): void {
+  if (!env.behaviours.tracksPrecisionAcrossFrames) {
+    if (env.privileged) inheritPrecisionInFrames(env, checkpoint);
+    return;
+  }
   begin(env);
   for (let index = checkpoint.frames.length - 1; index >= 0; index--) {
     wantPrecise(checkpoint.frames[index], index, !env.privileged);

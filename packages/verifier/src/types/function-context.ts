@@ -28,6 +28,8 @@ export interface FunctionContext {
   readonly result?: 'observed' | 'replaceable';
   readonly resultRange?: ContextField['range'];
   readonly argument?: (index: number) => ArgumentFacts | undefined;
+  /** The kernel lacks `checksPointerArguments`. */
+  readonly takesPointersAsDeclared?: boolean;
   /** The function is BPF code. The only struct that it shows is its context, as the type that the kernel passed. */
   readonly bpfContext?: { readonly declared: ContextType; readonly passed: () => TypeRef };
 }
@@ -115,7 +117,9 @@ function readValue(context: FunctionContext, value: Value, size: number, reporte
   if (type.kind !== 'ptr') {
     return `arg${index} '${shownName(type)}' has type ${kindName(type.kind)}. Only pointer access is allowed`;
   }
-  return size === SLOT ? readPointer(context, value, type, reporter) : `size ${size} must be 8`;
+  return size === SLOT || context.takesPointersAsDeclared
+    ? readPointer(context, value, type, reporter)
+    : `size ${size} must be 8`;
 }
 
 function readPointer(
@@ -134,7 +138,8 @@ function readPointer(
 
   let type: number = RegType.object;
   if (context.trusted) type |= TypeFlag.trusted;
-  if (facts.nullable === true || hasSuffix(name, '__nullable')) type |= TypeFlag.nullable;
+  if (facts.nullable === true || (hasSuffix(name, '__nullable') && !context.takesPointersAsDeclared))
+    type |= TypeFlag.nullable;
   if (context.bpfContext) {
     const { declared, passed } = context.bpfContext;
     return isContextPointer(btf, pointer, declared) ? { type, pointee: passed() } : undefined;

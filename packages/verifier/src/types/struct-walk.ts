@@ -42,13 +42,16 @@ class Walker {
     private readonly btf: Btf,
     private readonly size: number,
     private readonly entersFlexibleArrays: boolean,
+    /** See `walksUnionsAndFlexibleArrays`. */
+    private readonly isLenient = true,
   ) {}
 
   step(type: ResolvedType, off: number): Landing | Nested {
     if (!isComposite(type))
       return refused('not-a-struct', 'EINVAL', `Type '${label(type)}' is not a struct`, type.name);
     // Which member of a union is in use is unknown, so a pointer in one may be anything.
-    if (type.kind === 'union' && type.members.length !== 1) this.flags |= TypeFlag.untrusted;
+    if (type.kind === 'union' && type.members.length !== 1 && this.isLenient)
+      this.flags |= TypeFlag.untrusted;
     if (off + this.size > type.size) return this.pastEnd(type, off);
 
     for (const member of type.members) {
@@ -78,7 +81,7 @@ class Walker {
     const array = last && this.btf.skipModifiers(last.type);
     if (last && array?.kind === 'array' && array.length === 0 && off >= last.bitOffset / 8) {
       const element = this.btf.skipModifiers(array.elementType);
-      if (element.kind === 'int') return SCALAR;
+      if (element.kind === 'int' && this.isLenient) return SCALAR;
       if (isComposite(element) && element.size > 0)
         return {
           kind: 'nested',
@@ -122,8 +125,9 @@ export function walkStruct(
   off: number,
   size: number,
   entersFlexibleArrays: boolean,
+  isLenient = true,
 ): Landing {
-  const walker = new Walker(btf, size, entersFlexibleArrays);
+  const walker = new Walker(btf, size, entersFlexibleArrays, isLenient);
   let step = walker.step(btf.skipModifiers(id), off);
   while (step.kind === 'nested') step = walker.step(step.type, step.off);
   return step;

@@ -3,7 +3,7 @@ import { isCapable, type ProgramBtf } from '@drybpf/uapi';
 import { findObjectFields } from '../fields/objects.js';
 import { attempt, refuse, type Outcome, type SyscallContext } from '../syscall.js';
 import { checkHeader } from './header.js';
-import { checkRecord } from './records.js';
+import { checkRecord, isValidName } from './records.js';
 import { checkReferences } from './references.js';
 import { refuseType } from './refuse-type.js';
 
@@ -16,9 +16,11 @@ export function loadBtf(types: Btf, context: SyscallContext): Outcome<ProgramBtf
     checkHeader(types);
     try {
       for (let id = 1; id < types.typeCount; id++) checkRecord(types, types.type(id));
+      const { allowsAnySectionName, hasAllocatedObjects } = context.kernel.behaviours;
+      if (!allowsAnySectionName) checkSectionNames(types);
       checkReferences(types);
       checkTypeTagOrder(types);
-      return { types, objectFields: findObjectFields(types, context) };
+      return { types, objectFields: hasAllocatedObjects ? findObjectFields(types, context) : new Map() };
     } catch (error) {
       if (error instanceof BtfError) refuse('EINVAL', error.reason);
       throw error;
@@ -41,4 +43,9 @@ function checkTypeTagOrder(btf: Btf): void {
     }
     lastChecked = id;
   }
+}
+
+function checkSectionNames(btf: Btf): void {
+  for (const section of btf.ofKind('datasec'))
+    if (!isValidName('identifier', section.name, 1)) refuseType(section, 'Invalid name');
 }

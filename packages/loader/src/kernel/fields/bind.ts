@@ -40,7 +40,7 @@ export function bindFields(
   return fields;
 }
 
-function findKernelStruct(kernel: Kernel, name: string): TypeRef | undefined {
+export function findKernelStruct(kernel: Kernel, name: string): TypeRef | undefined {
   const { vmlinux } = kernel;
   const builtIn = vmlinux.find(name, 'struct');
   if (builtIn) return { btf: vmlinux, id: builtIn.id };

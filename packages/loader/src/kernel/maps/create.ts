@@ -1,4 +1,4 @@
-import { isCapable, type BpfMap, type Kernel, type MapType } from '@drybpf/uapi';
+import { type BpfMap, isCapable, type Kernel, MapFlag, type MapType } from '@drybpf/uapi';
 import { attempt, refuse, type Outcome, type SyscallContext } from '../syscall.js';
 import { effectiveEntries } from './limits.js';
 import { hasTypes, numaNodeOf, PROGRAM_ACCESS, USER_ACCESS, type MapRequest } from './request.js';
@@ -14,6 +14,11 @@ export function createMap(request: MapRequest, context: SyscallContext): Outcome
     checkCommonAttributes(request, rule);
     if (rule.capabilityFirst) checkCapability(request, rule, context);
     checkShape(request, rule);
+    if (request.flags & MapFlag.link && !context.kernel.behaviours.hasStructOpsLinks)
+      refuse(
+        'EINVAL',
+        `Linux ${context.kernel.release} has no struct_ops links, which .struct_ops.link asks for`,
+      );
     for (const limit of rule.limits ?? []) limit(request, context);
     checkCapability(request, rule, context);
     const inner = rule.holdsMaps && innerTemplate(request.inner, context.kernel);
@@ -102,5 +107,7 @@ function innerTemplate(inner: BpfMap | undefined, kernel: Kernel): BpfMap {
   if (ruleFor(inner.type, kernel).outerOnly)
     refuse('ENOTSUPP', `a map-in-map cannot hold ${inner.type} maps`);
   const { type, keySize, valueSize, maxEntries, flags, types, fields } = inner;
+  if (!kernel.behaviours.knowsLocksByMap && fields.some(({ kind }) => kind === 'bpf_spin_lock'))
+    refuse('ENOTSUPP', `on Linux ${kernel.release}, an inner map cannot hold a bpf_spin_lock`);
   return { name: '', type, keySize, valueSize, maxEntries, flags, types, fields };
 }

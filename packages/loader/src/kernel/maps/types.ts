@@ -1,12 +1,15 @@
 import type { Btf, BtfType } from '@drybpf/btf';
-import { isCapable, type SpecialField } from '@drybpf/uapi';
+import { isCapable, type MapType, type SpecialField } from '@drybpf/uapi';
 import { bindFields } from '../fields/bind.js';
+import { findDirectFields } from '../fields/direct-search.js';
 import { MAP_VALUE_FIELDS } from '../fields/kinds.js';
 import { checkCollections } from '../fields/objects.js';
 import { FieldSearch } from '../fields/search.js';
 import { attempt, refuse, type SyscallContext } from '../syscall.js';
 import { PROGRAM_ACCESS, type TypedMapRequest } from './request.js';
 import type { KeyTypeRule, MapRule } from './rules.js';
+
+const EARLIER_KPTR_MAPS: readonly MapType[] = ['hash', 'lru_hash', 'array', 'percpu_array'];
 
 interface Described {
   readonly request: TypedMapRequest;
@@ -90,6 +93,7 @@ export function checkMapTypes(
 /** Malformed fields do not stop the map: the kernel goes on without any, and the verifier rejects their use. */
 function valueFields(btf: Btf, value: BtfType, context: SyscallContext): SpecialField[] {
   if (value.kind !== 'struct' && value.kind !== 'datasec') return [];
+  if (!context.kernel.behaviours.hasFieldRecords) return findDirectFields(btf, value, context);
   const search = new FieldSearch(btf, MAP_VALUE_FIELDS);
   const outcome = attempt(() => bindFields(btf, value, search.fieldsOf(value), context));
   return outcome.ok ? outcome.value : [];
@@ -99,13 +103,16 @@ function checkFieldsAllowed(
   request: TypedMapRequest,
   rule: MapRule,
   fields: readonly SpecialField[],
-  { capabilities }: SyscallContext,
+  { capabilities, kernel }: SyscallContext,
 ): void {
   const [{ kind }] = fields;
   if (!isCapable(capabilities, 'bpf')) refuse('EPERM', `a value with a ${kind} needs CAP_BPF`);
   if (request.flags & PROGRAM_ACCESS) {
     refuse('EACCES', `programs must be able to read and write a value with a ${kind}`);
   }
-  const stray = fields.find((field) => !rule.fields?.includes(field.kind));
+  const holdsKptrs = kernel.behaviours.hasFieldRecords || EARLIER_KPTR_MAPS.includes(request.type);
+  const stray = fields.find(
+    (field) => !rule.fields?.includes(field.kind) || ('pointee' in field && !holdsKptrs),
+  );
   if (stray) refuse('EOPNOTSUPP', `${request.type} maps cannot hold a ${stray.kind}`);
 }
