@@ -1,4 +1,4 @@
-import { ProgramFlag } from '@drybpf/uapi';
+import { ProgramFlag, type Kernel } from '@drybpf/uapi';
 import { parseMessage, type Message } from './messages.js';
 
 export type Mode = 'priv' | 'unpriv';
@@ -133,12 +133,15 @@ function addSetting(annotations: Annotations, tag: string, value: string): boole
 }
 
 /** Reads a function's BTF decl tags. Throws an `AnnotationError`. */
-export function parseAnnotations(tags: readonly string[], arch: string): Annotations {
+export function parseAnnotations(tags: readonly string[], { arch, behaviours }: Kernel): Annotations {
   const annotations: Annotations = {
     modes: {},
     isAuxiliary: false,
     logLevel: 0,
-    flags: ProgramFlag.testRandomHi32 | ProgramFlag.testRegisterInvariants,
+    // The kernel's loader sets each of these two if the kernel has it.
+    flags:
+      ProgramFlag.testRandomHi32 |
+      (behaviours.checksBoundsInvariants ? ProgramFlag.testRegisterInvariants : 0),
     architectures: [],
     unknown: [],
   };

@@ -1,4 +1,5 @@
 import type { BpfObject } from '@drybpf/loader';
+import type { Kernel } from '@drybpf/uapi';
 import { AnnotationError, parseAnnotations, type Annotations, type Mode } from './annotations.js';
 import { checkCase } from './check.js';
 import { CaseLoader } from './load.js';
@@ -22,11 +23,11 @@ export interface AnnotatedTest {
   readonly problems: readonly string[];
 }
 
-function annotationsOf({ types }: BpfObject, program: string, arch: string): Annotations {
+function annotationsOf({ types }: BpfObject, program: string, kernel: Kernel): Annotations {
   if (!types) throw new AnnotationError('the object has no BTF; compile it with -g');
   const func = types.find(program, 'func');
   if (!func) throw new AnnotationError("the object's BTF has no function of that name");
-  return parseAnnotations(types.declTags(func.id), arch);
+  return parseAnnotations(types.declTags(func.id), kernel);
 }
 
 /** Finds the subtests of an object, as the kernel's `test_loader.c` does. Nothing is verified until one runs. */
@@ -34,7 +35,7 @@ export function prepareAnnotatedTest(object: BpfObject, options: AnnotatedTestOp
   const problems: string[] = [];
   const programs = object.programs.flatMap(({ name: program }) => {
     try {
-      return [{ program, annotations: annotationsOf(object, program, options.kernel.arch) }];
+      return [{ program, annotations: annotationsOf(object, program, options.kernel) }];
     } catch (error) {
       if (!(error instanceof AnnotationError)) throw error;
       problems.push(`Can't parse test spec for program '${program}': ${error.message}`);
