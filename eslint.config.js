@@ -25,37 +25,40 @@ const layers = {
 
 const unusedVariables = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
 
+/** The rules for all source. The site, in apps/docs, applies them to its own. */
+export const sourceConfig = {
+  files: ['{packages,apps,tooling}/*/src/**/*.ts'],
+  extends: [typescript.configs.strictTypeChecked],
+  // One program for the whole workspace is far cheaper than one for each package.
+  languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+  plugins: { drybpf: { rules: { arrows, 'no-cycle': noCycle } } },
+  rules: {
+    'drybpf/arrows': ['error', layers],
+    'drybpf/no-cycle': 'error',
+    '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    '@typescript-eslint/no-confusing-void-expression': [
+      'error',
+      { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
+    ],
+    '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
+    '@typescript-eslint/no-unused-vars': unusedVariables,
+    '@typescript-eslint/restrict-template-expressions': [
+      'error',
+      { allowNumber: true, allowAny: false, allowBoolean: false, allowNullish: false, allowRegExp: false },
+    ],
+  },
+};
+
 export default defineConfig(
-  globalIgnores(['**/dist/', '**/.turbo/', '**/.vitepress/cache/']),
+  globalIgnores(['**/dist/', '**/.turbo/']),
   js.configs.recommended,
-  { files: ['**/*.{js,mjs}'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],
     rules: { '@typescript-eslint/no-unused-vars': unusedVariables },
   },
-  {
-    files: ['{packages,apps,tooling}/*/src/**/*.ts'],
-    extends: [typescript.configs.strictTypeChecked],
-    // One program for the whole workspace is far cheaper than one for each package.
-    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
-    plugins: { drybpf: { rules: { arrows, 'no-cycle': noCycle } } },
-    rules: {
-      'drybpf/arrows': ['error', layers],
-      'drybpf/no-cycle': 'error',
-      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      '@typescript-eslint/no-confusing-void-expression': [
-        'error',
-        { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
-      ],
-      '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
-      '@typescript-eslint/no-unused-vars': unusedVariables,
-      '@typescript-eslint/restrict-template-expressions': [
-        'error',
-        { allowNumber: true, allowAny: false, allowBoolean: false, allowNullish: false, allowRegExp: false },
-      ],
-    },
-  },
+  sourceConfig,
   {
     files: ['packages/*/src/**/*.ts'],
     ignores: ['packages/*/src/node.ts', 'packages/*/src/node/**'],

@@ -534,7 +534,77 @@ importers:
         specifier: workspace:^
         version: link:../../tooling/config
 
+  tooling/bench:
+    devDependencies:
+      '@drybpf/assembly':
+        specifier: workspace:^
+        version: link:../../packages/assembly
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../config
+      '@drybpf/isa':
+        specifier: workspace:^
+        version: link:../../packages/isa
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../../packages/linux
+      '@drybpf/runtime':
+        specifier: workspace:^
+        version: link:../../packages/runtime
+      '@drybpf/stats':
+        specifier: workspace:^
+        version: link:../../packages/stats
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../../packages/verifier
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+
   tooling/config: {}
+
+  tooling/fuzz:
+    dependencies:
+      '@drybpf/assembly':
+        specifier: workspace:^
+        version: link:../../packages/assembly
+      '@drybpf/btf':
+        specifier: workspace:^
+        version: link:../../packages/btf
+      '@drybpf/elf':
+        specifier: workspace:^
+        version: link:../../packages/elf
+      '@drybpf/isa':
+        specifier: workspace:^
+        version: link:../../packages/isa
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../../packages/linux
+      '@drybpf/loader':
+        specifier: workspace:^
+        version: link:../../packages/loader
+      '@drybpf/replay':
+        specifier: workspace:^
+        version: link:../replay
+      '@drybpf/runtime':
+        specifier: workspace:^
+        version: link:../../packages/runtime
+      '@drybpf/stats':
+        specifier: workspace:^
+        version: link:../../packages/stats
+      '@drybpf/uapi':
+        specifier: workspace:^
+        version: link:../../packages/uapi
+      '@drybpf/verifier':
+        specifier: workspace:^
+        version: link:../../packages/verifier
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+    devDependencies:
+      '@drybpf/config':
+        specifier: workspace:^
+        version: link:../config
 
   tooling/kernel-data:
     dependencies:
