@@ -35,6 +35,10 @@ describe('a work queue', () => {
     expect(verify(find() + init('others'))).toBeRejected("workqueue pointer in R1 map_uid=0 doesn't match");
   });
 
+  test('with a plain map gets no verdict, since the kernel crashes on it', () => {
+    expect(verify(find() + init('hash')).verdict).toBe('unsupported');
+  });
+
   test('is found by its exact offset', () => {
     expect(verify(find(0) + init())).toBeRejected({
       code: 'work-queue-wrong-offset',

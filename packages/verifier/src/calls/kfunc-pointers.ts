@@ -129,6 +129,10 @@ export const MAP: PointerKind = {
     // The kernel asks only that the register have a target; the struct match does the rest.
     if (!map && !btf && size === 0)
       refuseType(env, register, 'map_ptr', `pointer in R${register} isn't map pointer`);
+    if (call.map && map?.fields.length === 0)
+      env.unsupported(
+        `${call.name} with a map that has no special fields, which crashes the kernel's verifier`,
+      );
     if (
       call.map &&
       map?.fields.some(({ kind }) => kind === 'bpf_wq') &&
