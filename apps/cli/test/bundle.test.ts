@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { accepted, mixed, rejected, settings } from './support.js';
+import { accepted, fixture, mixed, rejected, scratch, settings } from './support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'drybpf-'));
 const main = join(folder, 'main.js');
@@ -26,6 +26,27 @@ test('threads give the same output as one', () => {
   const [one, two] = ['1', '2'].map((jobs) => runSync([...args, '-j', jobs]));
   expect(one.stdout).toContain('11 programs: 6 accepted, 5 rejected');
   expect([two.status, two.stdout, two.stderr]).toEqual([2, one.stdout, one.stderr]);
+});
+
+test('a thread that dies loses only its own file', () => {
+  const plugin = scratch({
+    'exit.mjs': `export default { kind: 'kfunc-set', programTypes: 'all', kfuncs: { bpf_rcu_read_lock: { admit: () => process.exit(9) } } };`,
+  })('exit.mjs');
+  const fatal = fixture('kfunc.bpf.o');
+  const { status, stdout, stderr } = runSync([
+    'verify',
+    '-j',
+    '2',
+    '--plugin',
+    plugin,
+    fatal,
+    fatal,
+    accepted,
+    rejected,
+  ]);
+  expect(stdout).toContain('2 programs: 1 accepted, 1 rejected');
+  expect(stderr).toContain(`${fatal}: internal error`);
+  expect(status).toBe(70);
 });
 
 test('a closed pipe ends the run in silence', async () => {
