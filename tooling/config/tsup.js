@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 
 /**
@@ -58,7 +58,6 @@ export function application(sources = ['src/main.ts']) {
     format: 'cjs',
     outExtension: () => ({ js: '.js' }),
     target: 'node20',
-    clean: true,
     noExternal: [/./],
     removeNodeProtocol: false,
     minifySyntax: true,
@@ -67,7 +66,9 @@ export function application(sources = ['src/main.ts']) {
     // A script that is compiled from a cache cannot import, so the launcher does it.
     plugins: [
       {
-        name: 'imports',
+        name: 'launcher',
+        // The caches belong to the old bundles. tsup's own `clean` would follow links out of the folder.
+        buildStart: () => rmSync(join(outDir, 'chunks'), { recursive: true, force: true }),
         renderChunk: (code) => ({ code: code.replaceAll('await import(', 'await importModule(') }),
       },
     ],
