@@ -271,6 +271,9 @@ importers:
       '@drybpf/config':
         specifier: workspace:^
         version: link:../../tooling/config
+      '@drybpf/linux':
+        specifier: workspace:^
+        version: link:../linux
 
   packages/helpers:
     dependencies:

@@ -1,18 +1,14 @@
-import type { Instruction } from '@drybpf/isa';
-import type { Diagnostic, DiagnosticPage } from './api/diagnostic.js';
-import type { TracedPath } from './api/path.js';
-import type { BasicBlock, Profile } from './api/profile.js';
-import type { ExplainOptions, Report, VerifierReport } from './api/report.js';
-
 export type * from './api/diagnostic.js';
 export type * from './api/path.js';
 export type * from './api/profile.js';
 export type * from './api/report.js';
-
-export declare function diagnose(report: Report, options: ExplainOptions): Diagnostic | undefined;
-export declare function tracePath(report: VerifierReport, options: ExplainOptions): TracedPath;
-export declare function profileProgram(report: VerifierReport, options: ExplainOptions): Profile;
-export declare function basicBlocks(instructions: readonly Instruction[]): BasicBlock[];
-export declare function renderDiagnostic(diagnostic: Diagnostic): string;
-export declare function diagnosticPage(code: string): DiagnosticPage | undefined;
-export declare const DIAGNOSTIC_CODES: readonly string[];
+export { diagnose } from './diagnose/diagnose.js';
+export { nearMatches } from './diagnose/near-matches.js';
+export { DIAGNOSTIC_CODES, diagnosticPage } from './pages.js';
+export { profileProgram } from './profile/profile.js';
+export { basicBlocks } from './program/blocks.js';
+export { renderDiagnostic } from './render/diagnostic.js';
+export { renderFlameGraph, renderFoldedStacks } from './render/flame-graph.js';
+export { renderProfile } from './render/profile.js';
+export type { Palette } from './render/text.js';
+export { tracePath } from './trace/trace-path.js';

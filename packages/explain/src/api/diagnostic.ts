@@ -50,14 +50,6 @@ export interface Diagnostic {
   readonly help: string;
 }
 
-export interface Example {
-  readonly language: 'c' | 'asm';
-  /** What the example takes for granted, such as its program type. */
-  readonly setting?: string;
-  readonly wrong: string;
-  readonly corrected: string;
-}
-
 export interface DiagnosticPage {
   readonly code: string;
   readonly title: string;

@@ -1,5 +1,5 @@
 // What there is to explain. A `ProgramReport` of `@drybpf/linux` fits as it is.
-import type { Kernel, LoadRequest } from '@drybpf/uapi';
+import type { Kernel, LineInfo, LoadRequest } from '@drybpf/uapi';
 import type { Model, Observer, Operands, VerifierResult } from '@drybpf/verifier';
 
 /** An instruction that the loader could not resolve, and made a call that the verifier rejects. */
@@ -21,7 +21,11 @@ export interface LoaderReport {
     readonly operands: Operands;
     readonly hint?: string;
   };
-  readonly program?: { readonly section: string };
+  readonly program?: {
+    readonly name: string;
+    readonly section: string;
+    readonly lineInfo: readonly LineInfo[];
+  };
 }
 
 export type Report = VerifierReport | LoaderReport;

@@ -1,0 +1,41 @@
+import type { Code } from '../pages.js';
+import type { Case } from './case.js';
+
+/** A step that matters. `index` is its place on the path, and only orders the clues. */
+export interface Clue {
+  readonly index: number;
+  readonly insn: number;
+  readonly message: string;
+}
+
+export interface Finding {
+  readonly code: Code;
+  readonly title: string;
+  readonly help: string;
+  readonly label?: string;
+  /** By default, where the register at fault got its value. */
+  readonly clues?: readonly Clue[];
+  readonly notes?: readonly string[];
+  /** A better place to point at than the one where the verifier stopped. */
+  readonly insn?: number;
+}
+
+export type Text = string | ((evidence: Case) => string);
+
+/** How to explain some of the verifier's rejections. */
+export interface Rule {
+  /** The verifier's codes. */
+  readonly covers: readonly string[];
+  readonly code: Code;
+  readonly title: Text;
+  readonly help: Text;
+  readonly label?: Text;
+  /** The register had to be a pointer, so if it once was one, its loss is the real cause. */
+  readonly needsPointer?: boolean;
+  /** Looks at the path. What it finds outranks the rest. */
+  readonly analyse?: (evidence: Case) => Partial<Finding>;
+}
+
+export function clue(step: Omit<Clue, 'message'> | undefined, message: string): Clue[] {
+  return step ? [{ index: step.index, insn: step.insn, message }] : [];
+}

@@ -1,0 +1,10 @@
+#include "bpf.h"
+
+char name[16];
+
+SEC("kprobe/tcp_sendmsg")
+int who_sends(void *ctx)
+{
+	bpf_get_current_comm(name, sizeof(name));
+	return 0;
+}

@@ -1,0 +1,7 @@
+#include "bpf.h"
+
+SEC("tc")
+int has_payload(struct __sk_buff *skb)
+{
+	return (void *)(long)skb->data + 64 <= (void *)(long)skb->data_end;
+}
