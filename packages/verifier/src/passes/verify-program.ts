@@ -8,6 +8,7 @@ import { Env } from '../environment/env.js';
 import { attempt, type Rejected, Unsupported } from '../environment/outcomes.js';
 import { ProgramInfo } from '../environment/program-info.js';
 import { checkControlFlow } from './control-flow.js';
+import { checkDeadCallbacks } from './dead-callbacks.js';
 import { applyDebugInfo, checkFuncInfoOrder } from './debug-info.js';
 import { explore, MAX_INSNS } from './exploration.js';
 import { dropFastcallStack, markFastcalls } from './fastcall.js';
@@ -71,6 +72,7 @@ const PASSES: readonly ((env: Env) => void)[] = [
   checkStackDepth,
   accountForRewrites,
   checkJumpRange,
+  checkDeadCallbacks,
 ];
 
 const MAX_UNPRIVILEGED_LENGTH = 4096;
