@@ -1,0 +1,4 @@
+import { expose } from 'comlink';
+import { PlaygroundEngine } from './engine.js';
+
+expose(new PlaygroundEngine());
