@@ -111,6 +111,22 @@ test('a check on another copy of the index is found', () => {
   expect(diagnostic.help).toContain('barrier_var');
 });
 
+test('a check that narrows nothing is not blamed', () => {
+  const source = `${BUFFER}\nr7 = *(u8 *)(r6 + 0)\nif r7 > 255 goto +2\nr6 += r7\nr0 = *(u8 *)(r6 + 0)${RETURN_0}`;
+  expect(story(diagnoseAssembly(source))).toEqual([
+    'out-of-bounds',
+    '10: the index is read from a value of map `buffers`',
+  ]);
+});
+
+test('an unchecked pointer that is given to a helper needs a check, not another type', () => {
+  const source = `${lookup('buffers')}r1 = r0\nr2 = 16\ncall bpf_get_current_comm\nexit`;
+  expect(story(diagnoseAssembly(source, { type: 'kprobe' }))).toEqual([
+    'unchecked-null',
+    '5: bpf_map_lookup_elem may return NULL',
+  ]);
+});
+
 test('a size that is bounded too loosely is blamed, not the buffer', () => {
   const source = `${BUFFER}\nr2 = *(u64 *)(r6 + 0)\nif r2 > 65 goto +3\nr1 = r6\nr3 = 0\ncall bpf_probe_read_kernel${RETURN_0}`;
   const diagnostic = diagnoseAssembly(source, { type: 'kprobe' });

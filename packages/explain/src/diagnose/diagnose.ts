@@ -1,4 +1,4 @@
-import type { Rejection } from '@drybpf/verifier';
+import { mayBeNull, type Rejection, TypeFlag } from '@drybpf/verifier';
 import type { Diagnostic, Site, Step } from '../api/diagnostic.js';
 import type { ExplainOptions, Report } from '../api/report.js';
 import type { Listing } from '../program/listing.js';
@@ -16,11 +16,19 @@ const OTHER: Finding = {
   help: "The kernel's message names the cause. The verifier's log shows the path that led here.",
 };
 
+/** To a helper, a pointer that is unchecked or untrusted is just of the wrong type. */
+function brokenRule(evidence: Case): string {
+  const { code } = evidence.rejection;
+  const type = code === 'argument-type' ? (evidence.value?.type ?? 0) : 0;
+  if (mayBeNull(type)) return 'unchecked-null-argument';
+  return type & TypeFlag.untrusted ? 'untrusted-argument' : code;
+}
+
 function find(evidence: Case): Finding {
   const { report, rejection } = evidence;
   const poison = report.poisoned?.find(({ insn }) => insn === rejection.insn);
   if (poison && rejection.code === 'unknown-helper') return poisoned(evidence, poison);
-  const rule = RULES.get(rejection.code);
+  const rule = RULES.get(brokenRule(evidence));
   if (!rule) return OTHER;
   const lost = rule.needsPointer ? lostPointer(evidence) : undefined;
   if (lost) return lost;

@@ -1,4 +1,4 @@
-import type { Code } from '../pages.js';
+import type pages from '../pages.json';
 import type { Case } from './case.js';
 
 /** A step that matters. `index` is its place on the path, and only orders the clues. */
@@ -9,7 +9,8 @@ export interface Clue {
 }
 
 export interface Finding {
-  readonly code: Code;
+  /** Only a code that has a page can be given. */
+  readonly code: keyof typeof pages;
   readonly title: string;
   readonly help: string;
   readonly label?: string;
@@ -26,7 +27,7 @@ export type Text = string | ((evidence: Case) => string);
 export interface Rule {
   /** The verifier's codes. */
   readonly covers: readonly string[];
-  readonly code: Code;
+  readonly code: Finding['code'];
   readonly title: Text;
   readonly help: Text;
   readonly label?: Text;

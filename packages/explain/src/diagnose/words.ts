@@ -53,6 +53,10 @@ export function rangeOf(scalar: Scalar): string {
     : `from ${grouped(smin)} to ${grouped(smax)}`;
 }
 
+export function mayBe(scalar: Scalar): string {
+  return `${scalar.isConstant ? 'is' : 'may be'} ${rangeOf(scalar)}`;
+}
+
 export function bytesAt(off: number, size: number): string {
   return size === 1 ? `byte ${off}` : `bytes ${off} to ${off + size - 1}`;
 }

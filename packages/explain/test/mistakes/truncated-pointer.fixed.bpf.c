@@ -5,5 +5,5 @@ int drop_short(struct xdp_md *ctx)
 {
 	void *data = (void *)(long)ctx->data, *data_end = (void *)(long)ctx->data_end;
 
-	return data + sizeof(struct ethhdr) > data_end ? XDP_DROP : XDP_PASS;
+	return data + 14 > data_end ? XDP_DROP : XDP_PASS;
 }

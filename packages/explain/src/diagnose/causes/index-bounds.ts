@@ -7,7 +7,7 @@ import type { Link } from '../../trace/lineage.js';
 import { registerIn, valueAt } from '../../trace/place.js';
 import type { Case } from '../case.js';
 import { type Clue, clue, type Finding } from '../rule.js';
-import { bytesAt, rangeOf, regionOf } from '../words.js';
+import { bytesAt, mayBe, rangeOf, regionOf } from '../words.js';
 import { lastCheck, loadedThrough, numberClues, originClues, originOf } from './origin.js';
 
 const MAX_CHECKS_TRIED = 16;
@@ -58,7 +58,9 @@ function misplacedCheck(
     const check = evidence.findLast(({ instruction }) => isBranch(instruction), end);
     if (!check) return undefined;
     end = check.index;
-    const other = originOf(evidence.lineageBefore(end, registerIn(check.state, check.instruction.dst)));
+    const checked = registerIn(check.state, check.instruction.dst);
+    if (valueAt(check.state, checked) === valueAt(check.next, checked)) continue;
+    const other = originOf(evidence.lineageBefore(end, checked));
     if (other?.index === origin.index)
       return {
         clues: clue(
@@ -88,13 +90,18 @@ export function indexBounds(evidence: Case): Partial<Finding> {
   const index = indexOf(evidence);
   if (!index) return {};
   const { smin, isConstant } = index.value.value;
-  const label = `the offset in bytes ${isConstant ? 'is' : 'may be'} ${rangeOf(index.value.value)}`;
+  const label = `the offset in bytes ${mayBe(index.value.value)}`;
   if (isConstant)
     return {
       code: 'out-of-bounds',
       title: 'the offset is far outside any object',
       label,
       help: 'Keep the offset inside the object that the pointer points to.',
+    };
+  if (smin >= 0 && evidence.rejection.code === 'negative-index')
+    return {
+      title: 'the pointer may be moved to before the start of its object',
+      help: 'Compute the offset as a number, check that it is in range, and add it to the start.',
     };
   const check = lastCheck(index.lineage);
   const isSigned =
@@ -113,7 +120,7 @@ export function sizeBounds(evidence: Case): Partial<Finding> {
   const size = evidence.register === undefined ? undefined : inRegister(evidence, evidence.register);
   if (!size) return {};
   return {
-    label: `the size may be ${rangeOf(size.value.value)}`,
+    label: `the size ${mayBe(size.value.value)}`,
     ...explainVariable(evidence, size, 'the size'),
   };
 }

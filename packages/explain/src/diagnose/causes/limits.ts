@@ -30,8 +30,11 @@ export function spentBudget({ report, options }: Case): Partial<Finding> {
         ]
       : [],
   );
-  // Of nested loops, the innermost one that still has most of the work.
-  const loop = loops.findLast(({ visits }) => visits > total / 2);
+  // Of the nested loops that have most of the work, the one that goes round most.
+  const loop = loops
+    .filter(({ visits }) => visits > total / 2)
+    .sort((a, b) => b.rounds - a.rounds)
+    .at(0);
   if (!loop)
     return {
       notes,
@@ -45,7 +48,7 @@ export function spentBudget({ report, options }: Case): Partial<Finding> {
     clues,
     insn: loop.insn,
     label: `this loop takes ${percent(loop.visits, total)} of the work, in ${grouped(loop.rounds)} rounds`,
-    help: `The verifier walks every round of a plain loop. Give the loop a small constant bound, or use bpf_loop or bpf_for, whose body is not walked once for each round. ${PROFILE}`,
+    help: `The verifier walks every round of a plain loop. Give the loop a smaller constant bound, or use bpf_loop or bpf_for, whose body is not walked once for each round. ${PROFILE}`,
   };
 }
 

@@ -5,7 +5,7 @@ import { packetBounds } from '../causes/packet.js';
 import type { Rule } from '../rule.js';
 import { bytesAt, regionOf } from '../words.js';
 
-const region = ({ value }: Case): string => (value && !value.isScalar ? regionOf(value) : 'this memory');
+const region = ({ value }: Case): string => (value && !value.isScalar ? regionOf(value) : 'the object');
 const span = (c: Case): string =>
   c.operands.size === undefined ? '' : `this reaches ${bytesAt(c.number('off'), c.number('size'))}`;
 

@@ -4,7 +4,7 @@ import type { Case } from '../case.js';
 import { numberClues } from '../causes/origin.js';
 import { insideSection, sectionEnd } from '../causes/resources.js';
 import type { Finding, Rule } from '../rule.js';
-import { describeValue, rangeOf } from '../words.js';
+import { describeValue, mayBe } from '../words.js';
 
 function allowedResults(c: Case): string {
   const [min, max] = [c.number('min'), c.number('max')];
@@ -14,7 +14,7 @@ function allowedResults(c: Case): string {
 function wrongResult(evidence: Case): Partial<Finding> {
   const { value, lineage } = evidence;
   return {
-    label: value && `the result ${value.value.isConstant ? 'is' : 'may be'} ${rangeOf(value.value)}`,
+    label: value && `the result ${mayBe(value.value)}`,
     clues: numberClues(evidence, lineage, 'the result'),
   };
 }
@@ -105,7 +105,7 @@ export const CALL_RULES: readonly Rule[] = [
     covers: ['dead-callback'],
     code: 'invalid-callback',
     title: "the program takes a function's address, and no path runs that function",
-    help: 'Take the address only on the paths that pass it to a helper, or remove it.',
+    help: 'The kernel removes a callback that never runs, as that of bpf_loop with a count of 0. Put the whole call under a test of the count.',
   },
   {
     covers: ['throw-in-callback'],

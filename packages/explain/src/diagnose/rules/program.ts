@@ -3,7 +3,7 @@ import type { Rule } from '../rule.js';
 
 export const PROGRAM_RULES: readonly Rule[] = [
   {
-    covers: ['missing-capability', 'program-type-needs-capability'],
+    covers: ['missing-capability'],
     code: 'needs-capability',
     title: 'loading this type of program needs a capability',
     help: 'Load it as root, or with CAP_BPF and either CAP_PERFMON (for tracing) or CAP_NET_ADMIN (for networking).',

@@ -97,7 +97,7 @@ export const STRUCTURE_RULES: readonly Rule[] = [
     help: 'Copy r10 to another register, and change the copy.',
   },
   {
-    covers: ['arena', 'arena-signed-load', 'no-arena'],
+    covers: ['arena-signed-load', 'no-arena'],
     code: 'invalid-instruction',
     title: 'this use of an arena is not allowed',
     help: 'Define a map of type BPF_MAP_TYPE_ARENA and refer to it in this program. Use `__arena` pointers for its memory, and load signed values as unsigned ones.',
