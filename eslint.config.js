@@ -56,6 +56,7 @@ export default defineConfig(
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],
+    languageOptions: { parserOptions: { tsconfigRootDir: import.meta.dirname } },
     rules: { '@typescript-eslint/no-unused-vars': unusedVariables },
   },
   sourceConfig,

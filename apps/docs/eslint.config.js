@@ -9,7 +9,11 @@ import { sourceConfig } from '../../eslint.config.js';
 export default defineConfig(
   globalIgnores(['.vitepress/{dist,cache,.temp}/']),
   js.configs.recommended,
-  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    languageOptions: { parserOptions: { tsconfigRootDir: import.meta.dirname } },
+  },
   {
     ...sourceConfig,
     files: ['{src,.vitepress}/**/*.{ts,vue}'],

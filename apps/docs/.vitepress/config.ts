@@ -18,6 +18,10 @@ const POLICY = "default-src 'self' 'unsafe-inline'; img-src 'self' data:";
 /** The pages lie outside this package, where Vue cannot be found. */
 const vueForPages: Plugin = {
   name: 'vue-for-pages',
+  config({ optimizeDeps = {} }) {
+    // These are looked for from the pages too. The development server finds them when they are imported.
+    optimizeDeps.include = optimizeDeps.include?.filter((name) => !name.startsWith('vitepress >'));
+  },
   resolveId(id, _importer, options) {
     return /^vue(\/|$)/.test(id) ? this.resolve(id, fileURLToPath(import.meta.url), options) : null;
   },

@@ -18,7 +18,7 @@ const sites = computed(() => [
 
 <template>
   <h3>
-    <RichText :text="diagnostic.title" />
+    <RichText :text="`${diagnostic.title} `" />
     <a :href="withBase(`/diagnostics/${diagnostic.code}.html`)" target="_blank">{{ diagnostic.code }}</a>
   </h3>
   <figure v-if="placeOf(diagnostic)">
@@ -31,7 +31,7 @@ const sites = computed(() => [
       <button type="button" title="Show it on the path" @click="session.goToInstruction(site.insn, Infinity)">
         {{ placeOf(site) }}
       </button>
-      <span><RichText :text="site.message" /></span>
+      <RichText :text="` ${site.message}`" />
     </li>
   </ol>
   <p v-for="note in diagnostic.notes" :key="note"><RichText :text="note" /></p>
@@ -45,7 +45,6 @@ const sites = computed(() => [
 <style scoped>
 h3 a {
   display: inline-block;
-  margin-left: 10px;
   color: var(--vp-c-brand-1);
   font: 12px var(--vp-font-family-mono);
   text-decoration: underline;
@@ -69,7 +68,7 @@ ol {
   gap: 4px;
 }
 li button {
-  margin-right: 10px;
+  margin-right: 4px;
   color: var(--vp-c-brand-1);
   font: 12px var(--vp-font-family-mono);
   text-decoration: underline;

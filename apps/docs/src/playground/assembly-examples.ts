@@ -43,7 +43,7 @@ done:
   {
     title: 'A loop that spends the budget',
     type: 'socket_filter',
-    source: `// The verifier follows every round, and gives up after a million instructions.
+    source: `// The verifier follows every round, until its budget is spent.
   r0 = 0
   r1 = 0
 again:
