@@ -131,6 +131,9 @@ importers:
       commander:
         specifier: ^14.0.0
         version: 14.0.3
+      workerpool:
+        specifier: ^9.3.0
+        version: 9.3.4
 
   apps/docs:
     devDependencies:

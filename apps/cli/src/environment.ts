@@ -1,6 +1,6 @@
 import { UsageError } from '@drybpf/common/errors';
 import { parseValues } from '@drybpf/common/files';
-import type { KernelSettings } from '@drybpf/common/kernel';
+import { parseKernelOptions, type KernelSettings } from '@drybpf/common/kernel';
 import type { VerificationOptions } from '@drybpf/linux';
 import { parseMapOverride, parsePreset, type MapOverride, type Preset } from '@drybpf/loader';
 import { CAPABILITIES, ProgramFlag, type Capability } from '@drybpf/uapi';
@@ -29,11 +29,9 @@ function parseCapabilities(text: string): readonly Capability[] {
 }
 
 export function parseLoadOptions(options: LoadOptions): LoadSettings {
-  const { kernel, cpus, plugin = [], strict, type, attachTo } = options;
+  const { strict, type, attachTo } = options;
   return {
-    kernel,
-    cpus,
-    plugins: plugin,
+    ...parseKernelOptions(options),
     strict,
     verification: {
       type,

@@ -47,6 +47,10 @@ export function addLoadOptions(command: Command): Command {
 export function addBatchOptions(command: Command): Command {
   return addLoadOptions(
     command
+      .addHelpText(
+        'after',
+        '\nSeveral kernels give a table: --kernel 6.1,6.12, or --kernel repeated, or --kernel all.',
+      )
       .option(
         '--log-size <bytes>',
         "the log's buffer; a longer log fails the load",

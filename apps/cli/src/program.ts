@@ -4,6 +4,8 @@ import type { Io } from '@drybpf/common/io';
 import { collect, wholeNumber } from '@drybpf/common/options';
 import manifest from '../package.json' with { type: 'json' };
 import type { InspectOptions } from './commands/inspect.js';
+import type { ListOptions, SnapshotOptions } from './commands/kernel.js';
+import type { ProfileOptions } from './commands/profile.js';
 import type { RunOptions } from './commands/run.js';
 import type { StatOptions } from './commands/stat.js';
 import type { VerifyOptions } from './commands/verify.js';
@@ -22,6 +24,11 @@ function addVerify(program: Command, io: Io, finish: Finish): void {
       wholeNumber(0, 2),
     )
     .option('--json', 'print one line of JSON for each program')
+    .addOption(
+      new Option('--format <format>', 'sarif is for code scanning, and github for annotations')
+        .choices(['text', 'json', 'sarif', 'github'])
+        .conflicts('json'),
+    )
     .option('-p, --program <name>', 'verify only this program, where * matches anything; repeatable', collect)
     .option('-w, --watch', 'verify an object again whenever it changes');
   addBatchOptions(command)
@@ -32,6 +39,34 @@ function addVerify(program: Command, io: Io, finish: Finish): void {
     .action(async (files: string[], options: VerifyOptions) =>
       finish((await import('./commands/verify.js')).verify(files, options, io)),
     );
+}
+
+function addExplain(program: Command, io: Io, finish: Finish): void {
+  program
+    .command('explain')
+    .description("show what a diagnostic's code means, with an example and its fix")
+    .argument('[code]', 'such as unchecked-null; without one, all are listed')
+    .action(async (code: string | undefined) =>
+      finish((await import('./commands/explain.js')).explain(code, io)),
+    );
+}
+
+function addProfile(program: Command, io: Io, finish: Finish): void {
+  const command = program
+    .command('profile')
+    .description("show what spends the verifier's budget of a million instructions")
+    .argument('<file>', 'a BPF object, or - for standard input')
+    .option(
+      '-p, --program <name>',
+      'profile only this program, where * matches anything; repeatable',
+      collect,
+    )
+    .option('-n, --top <n>', 'the entries in each table (default: 10)', wholeNumber(1, 2 ** 31 - 1))
+    .option('--flame-graph <file>', 'write a flame graph to NAME.svg, or folded stacks to NAME.folded')
+    .option('--json', 'print one line of JSON for each program');
+  addLoadOptions(command).action(async (file: string, options: ProfileOptions) =>
+    finish((await import('./commands/profile.js')).profile(file, options, io)),
+  );
 }
 
 function addStat(program: Command, io: Io, finish: Finish): void {
@@ -121,6 +156,25 @@ function addRun(program: Command, io: Io, finish: Finish): void {
     );
 }
 
+function addKernel(program: Command, io: Io, finish: Finish): void {
+  const kernel = program.command('kernel').description("list the bundled kernels, or save this machine's");
+  kernel
+    .command('list')
+    .description('list the bundled kernels')
+    .option('--json', 'print one line of JSON for each')
+    .action(async (options: ListOptions) =>
+      finish((await import('./commands/kernel.js')).listKernels(options, io)),
+    );
+  kernel
+    .command('snapshot')
+    .description("save the running kernel's types, config, symbols and CPUs, for --kernel on any machine")
+    .argument('<dir>', 'a new or empty folder')
+    .option('--root <dir>', "where the machine's /proc, /sys and /boot are (default: /)")
+    .action(async (folder: string, options: SnapshotOptions) =>
+      finish((await import('./commands/kernel.js')).snapshot(folder, options, io)),
+    );
+}
+
 function addConformancePlugin(program: Command, io: Io, finish: Finish): void {
   program
     .command('conformance-plugin')
@@ -138,7 +192,16 @@ export function run(args: readonly string[], io: Io): Promise<number> {
       .description("A dry run for BPF: Linux's verifier, with no root, no Linux and no VM.")
       .version(manifest.version)
       .enablePositionalOptions();
-    for (const add of [addVerify, addStat, addInspect, addRun, addConformancePlugin])
+    for (const add of [
+      addVerify,
+      addExplain,
+      addProfile,
+      addStat,
+      addInspect,
+      addRun,
+      addKernel,
+      addConformancePlugin,
+    ])
       add(program, io, finish);
   });
 }

@@ -1,11 +1,12 @@
 import { workerData } from 'node:worker_threads';
 import workerpool from 'workerpool';
-import { openEnvironment } from '@drybpf/common/kernel';
-import { createChecker, type Settings } from './batch/checker.js';
+import { openEnvironments } from '@drybpf/common/kernel';
+import type { Settings } from './batch/checker.js';
+import { createCheckerForAll } from './batch/kernels.js';
 
 const settings = workerData as Settings;
-void openEnvironment(settings)
-  .then((environment) => createChecker(settings, environment))
+void openEnvironments(settings)
+  .then((environments) => createCheckerForAll(settings, environments))
   .then((check) => {
     workerpool.worker({ check });
   });

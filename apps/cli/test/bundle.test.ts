@@ -28,6 +28,14 @@ test('threads give the same output as one', () => {
   expect([two.status, two.stdout, two.stderr]).toEqual([2, one.stdout, one.stderr]);
 });
 
+test('and so they do on several kernels', () => {
+  const [one, two] = ['1', '2'].map((jobs) =>
+    runSync(['verify', '-k', '6.1,6.12', '-j', jobs, fixture('kfunc.bpf.o'), accepted]),
+  );
+  expect(one.stdout).toContain('which 6.1 lacks');
+  expect([two.status, two.stdout, two.stderr]).toEqual([1, one.stdout, '']);
+});
+
 test('a thread that dies loses only its own file', () => {
   const plugin = scratch({
     'exit.mjs': `export default { kind: 'kfunc-set', programTypes: 'all', kfuncs: { bpf_rcu_read_lock: { admit: () => process.exit(9) } } };`,

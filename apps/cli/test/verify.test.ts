@@ -28,10 +28,9 @@ test('an accepted program has one line', async () => {
 test("a rejection has the source line and the kernel's message", async () => {
   expect(await verify(rejected)).toEqual({
     status: 1,
-    out: `${rejected}/count_by_interface: rejected (EACCES)
-    unchecked_lookup.bpf.c:19: *count += 1;
-    R0 invalid mem access 'map_value_or_null'
-`,
+    out: expect.stringMatching(
+      /count_by_interface: rejected \(EACCES\)\n[^]*19 \| +\*count \+= 1;[^]*R0 invalid mem access 'map_value_or_null'/,
+    ),
     err: '',
   });
 });
@@ -39,7 +38,7 @@ test("a rejection has the source line and the kernel's message", async () => {
 test("a program that the loader refuses has libbpf's message", async () => {
   const { out } = await verify(mixed);
   expect(out).toMatch(/homeless: rejected before the verifier \(ESRCH\)\n.*no_such_function/);
-  expect(out).toMatch(/\n4 programs: 1 accepted, 3 rejected\n$/);
+  expect(out).toMatch(/\n4 programs: 1 accepted, 3 rejected\n/);
 });
 
 test('--json has a line for each program', async () => {

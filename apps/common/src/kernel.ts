@@ -2,19 +2,24 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { withCpus, type LinuxKernel } from '@drybpf/linux';
-import { openKernel } from '@drybpf/linux/node';
+import { BUNDLED_KERNELS, kernelNotes, type LinuxKernel } from '@drybpf/linux';
+import { openKernel, parseKernelNames, type OpenKernelOptions } from '@drybpf/linux/node';
+import { escapeName } from '@drybpf/stats/text';
 import type { Model } from '@drybpf/verifier';
 import { describeError, UsageError } from './errors.js';
+import type { Io } from './io.js';
+import type { KernelOptions } from './options.js';
 
-/** The kernel and the plugins, as the user named them. */
+/** The kernels and the plugins, as the user named them. */
 export interface KernelSettings {
-  readonly kernel?: string;
-  readonly cpus?: number;
+  readonly kernels: readonly string[];
+  readonly opening: OpenKernelOptions;
   readonly plugins: readonly string[];
 }
 
 export interface Environment {
+  /** What the user calls the kernel. */
+  readonly name: string;
   readonly kernel: LinuxKernel;
   readonly plugins: readonly Model[];
 }
@@ -37,16 +42,33 @@ async function loadPlugin(name: string): Promise<Model[]> {
   throw new UsageError(`plugin ${name}: its default export must be a model or a list of models`);
 }
 
-export async function openEnvironment({ kernel, cpus, plugins }: KernelSettings): Promise<Environment> {
-  const opened = await openKernel(kernel);
-  return {
-    kernel: cpus === undefined ? opened : withCpus(opened, cpus),
-    plugins: (await Promise.all(plugins.map(loadPlugin))).flat(),
-  };
+export function parseKernelOptions(options: KernelOptions): KernelSettings {
+  const { kernel = [], kernelRelease: release, arch, cpus, plugin: plugins = [] } = options;
+  const kernels = parseKernelNames(kernel);
+  if (release !== undefined && kernels.filter((name) => !BUNDLED_KERNELS.includes(name)).length !== 1)
+    throw new UsageError('--kernel-release needs --kernel with exactly one kernel that is not bundled');
+  return { kernels, opening: { release, arch, cpus }, plugins };
 }
 
-/** What the user must know when the kernel's rules are not its own. */
-export function describeMismatch({ release, profile }: LinuxKernel): string | undefined {
-  if (/^\d+\.\d+/.exec(release)?.[0] === profile) return undefined;
-  return `Linux ${release} is checked with its own types and config, but with the rules of ${profile}`;
+export async function openEnvironments({
+  kernels,
+  opening,
+  plugins,
+}: KernelSettings): Promise<Environment[]> {
+  const opened: LinuxKernel[] = [];
+  for (const name of kernels) opened.push(await openKernel(name, opening));
+  const models = (await Promise.all(plugins.map(loadPlugin))).flat();
+  return opened.map((kernel, at) => ({ name: kernels[at], kernel, plugins: models }));
+}
+
+/** For the commands that work on one kernel. */
+export async function openEnvironment(settings: KernelSettings): Promise<Environment> {
+  if (settings.kernels.length > 1)
+    throw new UsageError(`this command takes one kernel, and not ${settings.kernels.join(', ')}`);
+  return (await openEnvironments(settings))[0];
+}
+
+/** Tells standard error what stands in for the kernel's own parts and rules. */
+export function reportKernelNotes(command: string, { name, kernel }: Environment, io: Io): void {
+  for (const note of kernelNotes(kernel)) io.err(`${command}: note: ${escapeName(`${name}: ${note}`)}\n`);
 }

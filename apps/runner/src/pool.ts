@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import workerpool, { type Pool } from 'workerpool';
+import workerpool from 'workerpool';
 import { describeError } from '@drybpf/common/errors';
+import { Lane } from '@drybpf/common/lane';
 import type { TestResult } from '@drybpf/testing';
 import type { Test } from './find-tests.js';
 import { describeTimeout, failedTest, type Settings } from './run-test.js';
@@ -17,33 +18,12 @@ function describeDeath(error: unknown): string {
   return `the worker died: ${code === undefined ? message : `it exited with status ${code}`}`;
 }
 
-/** One thread at a time, with a pool of its own: a shared pool's queue stalls once a thread has exited. */
-class Lane {
-  private pool: Pool | undefined;
-
-  constructor(private readonly settings: Settings) {}
-
-  async run(test: Test): Promise<TestResult> {
-    const { timeout } = this.settings;
-    this.pool ??= workerpool.pool(WORKER, {
-      workerType: 'thread',
-      maxWorkers: 1,
-      workerTerminateTimeout: 0,
-      workerThreadOpts: { workerData: this.settings },
-    });
-    try {
-      return (await this.pool.exec('run', [test]).timeout((timeout + GRACE_SECONDS) * 1000)) as TestResult;
-    } catch (error) {
-      this.close();
-      const isLate = error instanceof workerpool.Promise.TimeoutError;
-      return failedTest(test, isLate ? describeTimeout(timeout) : describeDeath(error));
-    }
-  }
-
-  /** It does not wait, since the end of a thread that is already dead is never announced. */
-  close(): void {
-    void this.pool?.terminate(true);
-    this.pool = undefined;
+async function runOn(lane: Lane, test: Test, { timeout }: Settings): Promise<TestResult> {
+  try {
+    return (await lane.call('run', [test], (timeout + GRACE_SECONDS) * 1000)) as TestResult;
+  } catch (error) {
+    const isLate = error instanceof workerpool.Promise.TimeoutError;
+    return failedTest(test, isLate ? describeTimeout(timeout) : describeDeath(error));
   }
 }
 
@@ -54,7 +34,7 @@ export async function* runInPool(
   threads: number,
   onStart: (test: Test, worker: number) => void,
 ): AsyncGenerator<TestResult> {
-  const lanes = Array.from({ length: threads }, () => new Lane(settings));
+  const lanes = Array.from({ length: threads }, () => new Lane(WORKER, settings));
   const waiting = tests.toReversed();
   const running = new Map<number, Promise<[worker: number, result: TestResult]>>();
 
@@ -65,7 +45,7 @@ export async function* runInPool(
     onStart(test, worker);
     running.set(
       worker,
-      lanes[worker].run(test).then((result) => [worker, result]),
+      runOn(lanes[worker], test, settings).then((result) => [worker, result]),
     );
   }
 

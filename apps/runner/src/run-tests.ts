@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { UsageError } from '@drybpf/common/errors';
 import type { Io } from '@drybpf/common/io';
-import { describeMismatch, openEnvironment } from '@drybpf/common/kernel';
+import { openEnvironment, parseKernelOptions, reportKernelNotes } from '@drybpf/common/kernel';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
 import { formatJunit, formatSummary, formatTest, isSelected, summarise } from '@drybpf/testing';
 import type { Selection, TestResult } from '@drybpf/testing';
@@ -17,17 +17,9 @@ import { parseSelection } from './selection.js';
 const Exit = { passed: 0, failed: 1, noTest: 2 } as const;
 
 function settingsOf(options: RunnerOptions, selection: Selection): Settings {
-  const {
-    kernel,
-    cpus,
-    plugin: plugins = [],
-    timeout,
-    verbose = 0,
-    verifierStats: statistics,
-    stepLimit,
-  } = options;
+  const { timeout, verbose = 0, verifierStats: statistics, stepLimit } = options;
   const logLevel = verbose >= 3 ? 2 : verbose > 0 ? 1 : 0;
-  return { kernel, cpus, plugins, selection, timeout, checks: { logLevel, statistics, stepLimit } };
+  return { ...parseKernelOptions(options), selection, timeout, checks: { logLevel, statistics, stepLimit } };
 }
 
 /** Only a failure's log is needed again, and a verbose run has a long one for every subtest. */
@@ -46,8 +38,7 @@ async function printResults(
 ): Promise<TestResult[]> {
   // Also when threads do the work, so that a bad kernel or plugin is reported once.
   const environment = await openEnvironment(settings);
-  const mismatch = describeMismatch(environment.kernel);
-  if (mismatch !== undefined) io.err(`drybpf-test: note: ${mismatch}\n`);
+  reportKernelNotes('drybpf-test', environment, io);
   const debug = (message: string): void => {
     if (options.debug) io.err(`[${performance.now().toFixed(0)} ms] ${escapeName(message)}\n`);
   };

@@ -17,6 +17,8 @@ export interface LinuxKernel extends Kernel {
    * had been introduced by then.
    */
   readonly profile: string;
+  /** What stands in for the parts that its source lacked, such as `64 CPUs`. */
+  readonly assumptions?: readonly string[];
 }
 
 /** Where a kernel's parts come from. Each is asked for once, when it is first needed. */
@@ -83,6 +85,11 @@ export function createKernel(source: KernelSource): LinuxKernel {
     hasSymbol: memoise((name: string) => source.hasSymbol(name)),
     symbolAddress: memoise((name: string) => source.symbolAddress?.(name)),
   };
+}
+
+/** Getters stay getters, so nothing is read for this. */
+export function deriveKernel(kernel: LinuxKernel, changes: Partial<LinuxKernel>): LinuxKernel {
+  return Object.create(kernel, Object.getOwnPropertyDescriptors(changes)) as LinuxKernel;
 }
 
 /** The same kernel with another number of possible CPUs. What it has read so far, and will read, is shared. */

@@ -1,6 +1,7 @@
 export { readCsv, type Results } from './csv.js';
 export { parseFilter, selectsName, type Filter, type NameFilter, type StatFilter } from './filters.js';
 export { findRegressions, parseGrowthLimits, type GrowthLimit, type Regression } from './gate.js';
+export { formatKernelResults, type KernelRows } from './kernels.js';
 export { defaultColumns, formatComparison, formatResults, FORMATS } from './report.js';
 export type { Format, ReportOptions, Totals } from './report.js';
 export { formatTopSourceLines } from './source-lines.js';

@@ -45,13 +45,13 @@ function columnsFor(format: Format, ...sources: Results[]): readonly Stat[] {
   ];
 }
 
-function columnOf(stat: Stat): Column {
+export function columnOf(stat: Stat): Column {
   const { title, textual } = DEFINITIONS[stat];
   const holds = isKey(stat) ? 'names' : typeof EMPTY_ROW[stat] === 'number' ? 'numbers' : 'words';
   return { name: stat, title, titleAlign: textual ? 'left' : 'right', holds };
 }
 
-function cellOf(row: Row | undefined, stat: Stat, format: Format): string {
+export function cellOf(row: Row | undefined, stat: Stat, format: Format): string {
   if (!row) return 'N/A';
   // veristat refuses a CSV with any third verdict, and a gate must not take this one for a success.
   if (format === 'csv' && stat === 'verdict' && row.verdict === 'unsupported') return 'failure';

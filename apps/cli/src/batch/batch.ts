@@ -2,11 +2,12 @@ import { availableParallelism } from 'node:os';
 import { Exit } from '@drybpf/common/exit';
 import type { Input } from '@drybpf/common/inputs';
 import type { Io } from '@drybpf/common/io';
-import { describeMismatch, openEnvironment } from '@drybpf/common/kernel';
+import { openEnvironments, reportKernelNotes } from '@drybpf/common/kernel';
 import { labelOf } from '@drybpf/common/objects';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
-import { createChecker, nameOfSetting, type Settings } from './checker.js';
-import type { ObjectResult } from './results.js';
+import { nameOfSetting, type Settings } from './checker.js';
+import { createCheckerForAll } from './kernels.js';
+import { nameOf, type ObjectResult } from './results.js';
 
 /** A thread starts cold and reads the kernel again, which a smaller share of a batch does not repay. */
 const BYTES_PER_THREAD = 2 * 2 ** 20;
@@ -20,8 +21,8 @@ export interface BatchRun {
   readonly quiet?: boolean;
 }
 
-/** A kernel and its models, kept warm for any number of batches. */
-export interface Session {
+/** The kernels and their models, kept warm for any number of batches. */
+export interface BatchVerifier {
   /** Each object's result, in the order of the inputs however many threads there are. */
   check(inputs: readonly Input[], run?: BatchRun): AsyncGenerator<ObjectResult>;
 }
@@ -34,15 +35,14 @@ function threadsFor(inputs: readonly Input[], jobs: number | undefined): number 
   );
 }
 
-export async function openSession(settings: Settings, io: Io): Promise<Session> {
+export async function openVerifier(settings: Settings, io: Io): Promise<BatchVerifier> {
   // Also when threads do the work, so that a bad kernel or plugin is reported once.
-  const environment = await openEnvironment(settings);
-  const checker = await createChecker(settings, environment);
-  const mismatch = describeMismatch(environment.kernel);
-  if (mismatch !== undefined) io.err(`drybpf: note: ${mismatch}\n`);
+  const environments = await openEnvironments(settings);
+  const checker = await createCheckerForAll(settings, environments);
+  for (const environment of environments) reportKernelNotes('drybpf', environment, io);
 
-  function* checkHere(inputs: readonly Input[], isPartial: boolean): Generator<ObjectResult[]> {
-    for (const input of inputs) yield checker(input, isPartial || inputs.length > 1);
+  async function* checkHere(inputs: readonly Input[], isPartial: boolean): AsyncGenerator<ObjectResult[]> {
+    for (const input of inputs) yield await checker(input, isPartial || inputs.length > 1);
   }
 
   return {
@@ -78,9 +78,9 @@ export function reportProblems({ path, embedded, problem, programs }: ObjectResu
     return problem.kind === 'bug' ? Exit.bug : Exit.badInput;
   }
   const broken = programs.filter(({ bug }) => bug !== undefined);
-  for (const { name, bug = '' } of broken) {
+  for (const program of broken) {
     io.err(
-      `drybpf: ${escapeName(`${labelOf(path, embedded)}/${name}`)}: internal error: ${escapeLines(bug)}\n`,
+      `drybpf: ${escapeName(`${labelOf(path, embedded)}/${nameOf(program)}`)}: internal error: ${escapeLines(program.bug ?? '')}\n`,
     );
   }
   return broken.length > 0 ? Exit.bug : Exit.accepted;

@@ -1,5 +1,6 @@
 import { describeError, stackOf } from '@drybpf/common/errors';
-import type { ProgramReport } from '@drybpf/linux';
+import type { Diagnostic } from '@drybpf/explain';
+import type { Missing, ProgramReport } from '@drybpf/linux';
 import type { Note, ObjectProgram, PoisonedInstruction } from '@drybpf/loader';
 import type { AttachType, LineInfo, ProgramType } from '@drybpf/uapi';
 import type { Statistics } from '@drybpf/verifier';
@@ -24,6 +25,11 @@ export interface ProgramResult {
   readonly hint?: string;
   readonly insn?: number;
   readonly source?: LineInfo;
+  readonly diagnostic?: Diagnostic;
+  /** Only in a run on several kernels: which one, what it lacks, and why it does not accept the program. */
+  readonly kernel?: string;
+  readonly missing?: Missing;
+  readonly reason?: string;
   /** The stack of a bug of ours, or of a plugin's. */
   readonly bug?: string;
 }
@@ -39,6 +45,11 @@ export interface ObjectResult {
   readonly skipped: number;
   /** The presets and map overrides that it has a variable or a map for. */
   readonly applied: readonly string[];
+}
+
+/** `probe`, or `probe on 6.1` in a run on several kernels. */
+export function nameOf({ name, kernel }: ProgramResult): string {
+  return kernel === undefined ? name : `${name} on ${kernel}`;
 }
 
 function explainPoison(poison: PoisonedInstruction): string {

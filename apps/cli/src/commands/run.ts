@@ -2,7 +2,7 @@ import { isInputError, UsageError } from '@drybpf/common/errors';
 import { Exit, worse } from '@drybpf/common/exit';
 import { readFile, readStandardInput } from '@drybpf/common/files';
 import type { Io } from '@drybpf/common/io';
-import { describeMismatch, openEnvironment } from '@drybpf/common/kernel';
+import { openEnvironment, reportKernelNotes } from '@drybpf/common/kernel';
 import { describeProblem, objectsOf } from '@drybpf/common/objects';
 import type { BpfObject } from '@drybpf/loader';
 import { Fault, PcapError, readPcap, type RunInput } from '@drybpf/runtime';
@@ -63,8 +63,7 @@ async function load(path: string, program: string, options: RunOptions, io: Io):
   const settings = parseLoadOptions(options);
   const object = objectWith(path, await read(path, io), program, settings.strict);
   const environment = await openEnvironment(settings);
-  const mismatch = describeMismatch(environment.kernel);
-  if (mismatch) io.err(`drybpf: note: ${escapeName(mismatch)}\n`);
+  reportKernelNotes('drybpf', environment, io);
   return loadObject(object, {
     ...settings.verification,
     ...environment,

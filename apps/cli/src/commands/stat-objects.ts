@@ -5,12 +5,13 @@ import { listInputs, type Input } from '@drybpf/common/inputs';
 import type { Io } from '@drybpf/common/io';
 import { labelOf } from '@drybpf/common/objects';
 import { EMPTY_ROW, formatTopSourceLines, selectsName, STATS } from '@drybpf/stats';
-import type { Filter, Format, Results, Row, Totals } from '@drybpf/stats';
+import type { Filter, Format, KernelRows, Results, Row, Totals } from '@drybpf/stats';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
 import type { LogOptions } from '@drybpf/verifier';
-import { openSession, reportProblems, SettingsUse } from '../batch/batch.js';
+import { openVerifier, reportProblems, SettingsUse } from '../batch/batch.js';
 import type { Settings } from '../batch/checker.js';
-import type { ObjectResult, ProgramResult } from '../batch/results.js';
+import { byProgram, reasonFor } from '../batch/kernels.js';
+import { nameOf, type ObjectResult, type ProgramResult } from '../batch/results.js';
 import { parseLoadOptions } from '../environment.js';
 import type { BatchOptions } from '../options.js';
 
@@ -21,10 +22,13 @@ export interface CollectOptions extends BatchOptions {
   readonly quiet?: boolean;
   readonly topSrcLines?: number;
   readonly shard?: string;
+  readonly baseline?: string;
 }
 
 export interface Collected {
   readonly results: Results;
+  /** With several kernels, the results are here instead. */
+  readonly compared?: { readonly kernels: readonly string[]; readonly programs: readonly KernelRows[] };
   readonly totals: Totals;
   readonly status: number;
   readonly hasBadFile: boolean;
@@ -77,6 +81,11 @@ function rowOf(file: string, { name, verdict, size, type, attachType, statistics
   };
 }
 
+function kernelRowsOf(file: string, results: readonly ProgramResult[]): KernelRows {
+  const rows = results.map((result) => ({ ...rowOf(file, result), reason: result.reason }));
+  return { rows, reason: reasonFor(results) };
+}
+
 /** What veristat prints while it works. */
 function narrate(result: ObjectResult, options: CollectOptions): string {
   const path = escapeName(labelOf(result.path, result.embedded));
@@ -84,7 +93,7 @@ function narrate(result: ObjectResult, options: CollectOptions): string {
   let text = options.quiet || options.outputFormat !== 'table' ? '' : `Processing '${file}'...\n`;
   for (const program of result.programs) {
     const { verdict, duration } = rowOf(file, program);
-    const name = escapeName(program.name);
+    const name = escapeName(nameOf(program));
     // veristat prints this among the rows of a CSV too, where it spoils the file.
     if (!options.quiet && options.outputFormat === 'table' && program.notes.some(isGuess)) {
       text += `Using guessed program type '${program.type}' for ${file}/${name}...\n`;
@@ -93,7 +102,7 @@ function narrate(result: ObjectResult, options: CollectOptions): string {
       text += `PROCESSING ${path}/${name}, DURATION US: ${duration}, VERDICT: ${verdict}, VERIFIER LOG:\n`;
       text += `${escapeLines(program.log)}\n`;
     }
-    if (options.topSrcLines) text += formatTopSourceLines(program.name, program.log, options.topSrcLines);
+    if (options.topSrcLines) text += formatTopSourceLines(nameOf(program), program.log, options.topSrcLines);
   }
   return text;
 }
@@ -104,19 +113,9 @@ const isGuess = ({ code }: { code: string }): boolean => code === 'guessed-progr
 function* remarksOn(result: ObjectResult, options: CollectOptions): Generator<string> {
   const file = labelOf(result.path, result.embedded);
   if (!options.quiet) for (const { message } of result.notes) yield `${file}: note: ${message}`;
-  for (const {
-    name,
-    section,
-    type,
-    size,
-    verdict,
-    stage,
-    message = '',
-    hint,
-    notes,
-    bug,
-  } of result.programs) {
-    const label = `${file}/${name}`;
+  for (const program of result.programs) {
+    const { section, type, size, verdict, stage, message = '', hint, notes, bug } = program;
+    const label = `${file}/${nameOf(program)}`;
     if (options.debug) yield `${label}: section '${section}', type ${type}, ${size} instructions`;
     if (!options.quiet) for (const note of notes) if (!isGuess(note)) yield `${label}: note: ${note.message}`;
     if (verdict === 'unsupported' && bug === undefined) yield `${label}: unsupported: ${message}`;
@@ -138,6 +137,9 @@ export async function collectStats(
     together: options.together,
     filters,
   };
+  const { kernels } = settings;
+  if (kernels.length > 1 && options.baseline !== undefined)
+    throw new UsageError('--baseline takes one kernel; keep a baseline for each');
   const listed = await listInputs(args, io);
   const dealt = options.shard === undefined ? listed : shardOf(listed, options.shard);
   const inputs: Input[] = [];
@@ -146,14 +148,19 @@ export async function collectStats(
     else if (isVerbose(options)) await io.out(`Skipping '${escapeName(input.path)}' due to filters...\n`);
   }
 
-  const session = await openSession(settings, io);
+  const verifier = await openVerifier(settings, io);
   const isPartial = inputs.length < listed.length;
   const use = new SettingsUse(settings);
   const rows: Row[] = [];
+  const programs: KernelRows[] = [];
   const totals = { files: 0, programs: 0, skippedFiles: dealt.length - inputs.length, skippedPrograms: 0 };
   let status: number = Exit.accepted;
   let hasBadFile = false;
-  for await (const result of session.check(inputs, { jobs: options.jobs, quiet: options.quiet, isPartial })) {
+  for await (const result of verifier.check(inputs, {
+    jobs: options.jobs,
+    quiet: options.quiet,
+    isPartial,
+  })) {
     const called = reportProblems(result, io);
     if (result.problem?.kind === 'file') hasBadFile = true;
     else status = worse(status, called);
@@ -165,11 +172,15 @@ export async function collectStats(
     await io.out(narrate(result, options));
     for (const remark of remarksOn(result, options)) io.err(`drybpf: ${escapeName(remark)}\n`);
     const file = labelOf(basename(result.path), result.embedded);
-    for (const program of result.programs) rows.push(rowOf(file, program));
+    for (const results of byProgram(result.programs, kernels)) {
+      if (kernels.length > 1) programs.push(kernelRowsOf(file, results));
+      else rows.push(rowOf(file, results[0]));
+      totals.programs++;
+    }
     totals.files++;
-    totals.programs += result.programs.length;
     totals.skippedPrograms += result.skipped;
   }
   if (!isPartial) status = worse(status, use.report(io));
-  return { results: { stats: STATS, rows }, totals, status, hasBadFile };
+  const compared = kernels.length > 1 ? { kernels, programs } : undefined;
+  return { results: { stats: STATS, rows }, compared, totals, status, hasBadFile };
 }

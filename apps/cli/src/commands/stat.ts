@@ -7,6 +7,7 @@ import {
   defaultColumns,
   findRegressions,
   formatComparison,
+  formatKernelResults,
   formatResults,
   parseColumns,
   parseFilter,
@@ -27,13 +28,17 @@ export interface StatOptions extends CollectOptions {
   readonly filter?: readonly string[];
   readonly replay?: boolean;
   readonly compare?: boolean;
-  readonly baseline?: string;
   readonly maxRegression?: string;
 }
 
 async function readResults(path: string, io: Io): Promise<Results> {
   const name = path === '-' ? 'stdin' : path;
   const results = readCsv(path === '-' ? await readStandardInput(io) : readFile(path), name);
+  const programs = new Set(results.rows.map((row) => `${row.file_name}/${row.prog_name}`));
+  if (results.ignored?.includes('kernel') && programs.size < results.rows.length)
+    throw new UsageError(
+      `${name} holds the results of several kernels; save each kernel's in a file of its own`,
+    );
   for (const column of results.ignored ?? []) {
     io.err(`drybpf: note: ${escapeName(`${name}: the column '${column}' is no stat, and is left out`)}\n`);
   }
@@ -108,7 +113,11 @@ export async function stat(args: readonly string[], options: StatOptions, io: Io
   }
 
   const { collectStats } = await import('./stat-objects.js');
-  const { results, totals, status, hasBadFile } = await collectStats(args, options, filters, io);
+  const { results, compared, totals, status, hasBadFile } = await collectStats(args, options, filters, io);
+  if (compared) {
+    await io.out(formatKernelResults(compared.kernels, compared.programs, report));
+    return status;
+  }
   await io.out(
     formatResults(results, { ...report, columns: report.columns ?? defaultColumns(format) }, totals),
   );

@@ -3,14 +3,15 @@ import { listInputs, type Input } from '@drybpf/common/inputs';
 import type { Io } from '@drybpf/common/io';
 import { labelOf } from '@drybpf/common/objects';
 import { escapeName } from '@drybpf/stats/text';
-import { openSession, reportProblems, SettingsUse } from '../batch/batch.js';
+import { openVerifier, reportProblems, SettingsUse } from '../batch/batch.js';
 import type { Settings } from '../batch/checker.js';
 import { parseLoadOptions } from '../environment.js';
+import { createPrinter, type Format } from '../explaining/printers.js';
 import type { BatchOptions } from '../options.js';
-import { formatJson, formatText, formatTotals } from '../print/verdicts.js';
 
 export interface VerifyOptions extends BatchOptions {
   readonly json?: boolean;
+  readonly format?: Format;
   readonly program?: readonly string[];
   readonly watch?: boolean;
 }
@@ -26,6 +27,7 @@ function settingsOf(options: VerifyOptions): Settings {
       fixed: options.logFixed,
     },
     fixups: 'maps',
+    explains: true,
     together: options.together,
     filters: (options.program ?? []).map((program) => ({ kind: 'name', deny: false, program })),
   };
@@ -33,15 +35,20 @@ function settingsOf(options: VerifyOptions): Settings {
 
 export async function verify(args: readonly string[], options: VerifyOptions, io: Io): Promise<number> {
   const settings = settingsOf(options);
-  const session = await openSession(settings, io);
+  const verifier = await openVerifier(settings, io);
   const style = { colour: io.colour, showsLog: Boolean(options.logLevel) };
 
   async function verifyInputs(inputs: readonly Input[], isPartial = false): Promise<number> {
     const totals = { success: 0, failure: 0, unsupported: 0 };
     const use = new SettingsUse(settings);
+    const printer = await createPrinter(
+      options.format ?? (options.json ? 'json' : 'text'),
+      style,
+      settings.kernels,
+    );
     let status: number = Exit.accepted;
-    for await (const result of session.check(inputs, { jobs: options.jobs, isPartial })) {
-      await io.out(options.json ? formatJson(result) : formatText(result, style));
+    for await (const result of verifier.check(inputs, { jobs: options.jobs, isPartial })) {
+      await io.out(await printer.object(result));
       status = worse(status, reportProblems(result, io));
       use.add(result);
       for (const { verdict } of result.programs) {
@@ -54,7 +61,7 @@ export async function verify(args: readonly string[], options: VerifyOptions, io
     }
 
     const verified = totals.success + totals.failure + totals.unsupported;
-    if (verified > 1 && !options.json) await io.out(formatTotals(totals));
+    await io.out(printer.end(totals));
     if (isPartial) return status;
     if (verified === 0 && options.program && status === Exit.accepted) {
       io.err(`drybpf: no program matches ${escapeName(options.program.join(' or '))}\n`);

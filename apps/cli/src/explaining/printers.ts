@@ -26,7 +26,11 @@ function textPrinter(style: TextStyle): Printer {
   };
 }
 
-export async function createPrinter(format: Format, style: TextStyle, kernels: readonly string[]): Promise<Printer> {
+export async function createPrinter(
+  format: Format,
+  style: TextStyle,
+  kernels: readonly string[],
+): Promise<Printer> {
   if (format === 'text' && kernels.length > 1)
     return (await import('../print/kernel-table.js')).kernelTablePrinter(kernels, style);
   if (format === 'text') return textPrinter(style);

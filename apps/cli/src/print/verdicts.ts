@@ -1,23 +1,19 @@
 import picocolors from 'picocolors';
 import { labelOf } from '@drybpf/common/objects';
+import type { renderDiagnostic } from '@drybpf/explain';
 import { escapeLines, escapeName } from '@drybpf/stats/text';
 import { Errno } from '@drybpf/uapi';
 import type { ObjectResult, ProgramResult } from '../batch/results.js';
 
-const WORDS = { success: 'accepted', failure: 'rejected', unsupported: 'unsupported' } as const;
-const COLOURS = { success: 'green', failure: 'red', unsupported: 'yellow' } as const;
-/** Lines that an accepted program's log has too. */
-const ROUTINE =
-  /^(verification time|stack depth|processed \d+ insns|Validating|Func#\d+ .* is safe|arg#0 reference type\('UNKNOWN '\)) /;
-/** A rejection takes a few lines at most. What comes earlier is about paths that were fine. */
-const MESSAGE_LINES = 8;
+export const WORDS = { success: 'accepted', failure: 'rejected', unsupported: 'unsupported' } as const;
+export const COLOURS = { success: 'green', failure: 'red', unsupported: 'yellow' } as const;
 
 export interface TextStyle {
   readonly colour: boolean;
   readonly showsLog: boolean;
 }
 
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
+export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 function errnoName(errno: number): string {
   return Object.entries(Errno).find(([, number]) => number === errno)?.[0] ?? `error ${errno}`;
@@ -30,34 +26,20 @@ function summarise({ verdict, statistics, stage, errno, message = '' }: ProgramR
   return `${when} (${errnoName(errno)})`;
 }
 
-function* explain(result: ProgramResult, showsLog: boolean): Generator<string> {
-  const { verdict, source, insn, log, message = '', hint, notes } = result;
-  if (verdict === 'failure') {
-    if (source) yield `${source.file.replace(/^.*[/\\]/, '')}:${source.line}: ${source.text.trim()}`;
-    else if (insn !== undefined) yield `at instruction ${insn}`;
-    const logged =
-      showsLog || result.stage === 'loader'
-        ? []
-        : log.split('\n').filter((line) => line !== '' && !ROUTINE.test(line));
-    yield* logged.length > 0
-      ? logged.slice(-MESSAGE_LINES)
-      : message.split('\n').filter((line) => line !== '');
-  }
-  if (hint !== undefined) yield `hint: ${hint}`;
-  if (result.code === 'slot-program-not-loaded') yield 'hint: --together counts the other programs as loaded';
-  for (const note of notes) yield `note: ${note.message}`;
-}
-
-export function formatText({ path, embedded, notes, programs }: ObjectResult, style: TextStyle): string {
+/** `render` is passed in, since it is loaded only once there is a rejection. */
+export function formatText(
+  { path, embedded, notes, programs }: ObjectResult,
+  style: TextStyle,
+  render?: typeof renderDiagnostic,
+): string {
   const colours = picocolors.createColors(style.colour);
   const label = escapeName(labelOf(path, embedded));
   const blocks = programs.map((result) => {
     const word = colours[COLOURS[result.verdict]](WORDS[result.verdict]);
-    const details = [...explain(result, style.showsLog)].map(
-      (line) => `    ${escapeName(line.replaceAll('\t', ' '))}\n`,
-    );
+    const diagnostic = result.diagnostic && render ? `${render(result.diagnostic, colours)}\n` : '';
+    const details = result.notes.map(({ message }) => `    note: ${escapeName(message)}\n`);
     const log = style.showsLog && result.log !== '' ? `${escapeLines(result.log.trimEnd())}\n\n` : '';
-    return `${label}/${colours.bold(escapeName(result.name))}: ${word}${summarise(result)}\n${details.join('')}${log}`;
+    return `${label}/${colours.bold(escapeName(result.name))}: ${word}${summarise(result)}\n${details.join('')}${diagnostic}${log}`;
   });
   return [...notes.map(({ message }) => `${label}: note: ${escapeName(message)}\n`), ...blocks].join('');
 }
@@ -67,6 +49,7 @@ export function formatJson({ path, embedded, notes, programs }: ObjectResult): s
     file: path,
     object: embedded,
     prog: result.name,
+    kernel: result.kernel,
     section: result.section,
     type: result.type,
     verdict: result.verdict,
@@ -75,8 +58,11 @@ export function formatJson({ path, embedded, notes, programs }: ObjectResult): s
     code: result.code,
     message: result.message,
     hint: result.hint,
+    reason: result.reason,
+    missing: result.missing,
     insn: result.insn,
     source: source && { file: source.file, line: source.line, column: source.column, text: source.text },
+    diagnostic: result.diagnostic,
     notes: [...notes, ...result.notes],
     stats: statistics && {
       total_insns: statistics.insns,

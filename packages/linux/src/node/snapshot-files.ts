@@ -1,0 +1,67 @@
+// The text files of a snapshot. `path` only names the file in an error.
+import { KernelError, MAX_CPUS, memoise, once } from '../kernel.js';
+import { seriesOf } from '../profiles.js';
+import type { KernelParts } from '../sources/parts.js';
+
+/** `TextDecoder` drops a byte-order mark. */
+const textOf = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
+
+export function checkRelease(text: string, path: string): string {
+  const release = text.trim();
+  if (seriesOf(release) !== undefined && /^[!-~]{1,64}$/.test(release)) return release;
+  throw new KernelError(`${path}: expected what uname -r prints, such as 6.12.9-amd64`);
+}
+
+export function parseRelease(bytes: Buffer, path: string): string {
+  return checkRelease(textOf(bytes), path);
+}
+
+/** Counts a list such as `0-3,8`. */
+export function parseCpus(bytes: Buffer, path: string): number {
+  const sizes = textOf(bytes)
+    .split(',')
+    .map((range) => {
+      const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(range.trim()) ?? [];
+      return Number(last) - Number(first) + 1;
+    });
+  const cpus = sizes.reduce((sum, size) => sum + size);
+  if (sizes.every((size) => size > 0) && cpus <= MAX_CPUS) return cpus;
+  throw new KernelError(`${path}: expected a list of up to ${MAX_CPUS} possible CPUs, such as 0-63`);
+}
+
+export function parseConfig(bytes: Buffer, path: string): string {
+  const config = textOf(bytes);
+  if (/^CONFIG_\w+=/m.test(config)) return config;
+  throw new KernelError(`${path}: expected a kernel's .config, as plain text with CONFIG_NAME=value lines`);
+}
+
+export function checkKallsyms(kallsyms: Buffer, path: string): Buffer {
+  if (/^[\da-f]+ \S \S/i.test(textOf(kallsyms.subarray(0, 64)))) return kallsyms;
+  throw new KernelError(`${path}: expected the lines of /proc/kallsyms, as ADDRESS TYPE NAME`);
+}
+
+/** A run asks for a few of some 200,000 names, so searching the bytes beats parsing them. */
+function listedAddress(kallsyms: Buffer, name: string): string | undefined {
+  if (!/^\S+$/.test(name)) return undefined;
+  const needle = Buffer.from(` ${name}`);
+  for (let found = kallsyms.indexOf(needle); found !== -1; found = kallsyms.indexOf(needle, found + 1)) {
+    // A module's name follows after a tab. What a space follows is the type's letter.
+    if ((kallsyms.at(found + needle.length) ?? 0) >= 0x20) continue;
+    return kallsyms.toString('latin1', kallsyms.lastIndexOf('\n', found) + 1, found).split(' ')[0];
+  }
+  return undefined;
+}
+
+/** Without root, kallsyms shows every address as zero. */
+function parseAddress(hex = ''): bigint | undefined {
+  return /^[\da-f]{1,16}$/i.test(hex) ? BigInt(`0x${hex}`) || undefined : undefined;
+}
+
+export function symbolsOf(read: () => Buffer, path: string): NonNullable<KernelParts['symbols']> {
+  const kallsyms = once(() => checkKallsyms(read(), path));
+  const addressOf = memoise((name: string) => listedAddress(kallsyms(), name));
+  return {
+    hasSymbol: (name) => addressOf(name) !== undefined,
+    symbolAddress: (name) => parseAddress(addressOf(name)),
+  };
+}
