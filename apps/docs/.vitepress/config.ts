@@ -18,7 +18,7 @@ const POLICY = "default-src 'self' 'unsafe-inline'; img-src 'self' data:";
 /** The pages lie outside this package, where Vue cannot be found. */
 const vueForPages: Plugin = {
   name: 'vue-for-pages',
-  config({ optimizeDeps = {} }) {
+  configResolved({ optimizeDeps }) {
     // These are looked for from the pages too. The development server finds them when they are imported.
     optimizeDeps.include = optimizeDeps.include?.filter((name) => !name.startsWith('vitepress >'));
   },

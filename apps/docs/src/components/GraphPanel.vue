@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import { computed, onMounted, onUpdated, useTemplateRef } from 'vue';
+import { computed, useTemplateRef } from 'vue';
 import type { GraphBlock } from '../engine/api.js';
-import { reveal } from '../playground/scroll.js';
+import { keepCurrentInSight } from '../playground/scroll.js';
 import type { Selection, Session } from '../playground/session.js';
 import { count, describePart } from '../playground/text.js';
 
@@ -23,10 +23,7 @@ function isCurrent({ start, end }: GraphBlock): boolean {
   return start <= insn && insn < end;
 }
 
-const pane = useTemplateRef<HTMLElement>('pane');
-const follow = (): void => reveal(pane.value, '[aria-current=true]');
-onMounted(follow);
-onUpdated(follow);
+keepCurrentInSight(useTemplateRef<HTMLElement>('pane'));
 </script>
 
 <template>

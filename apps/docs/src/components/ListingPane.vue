@@ -1,15 +1,12 @@
 <script setup lang="ts">
-import { onMounted, onUpdated, useTemplateRef } from 'vue';
+import { useTemplateRef } from 'vue';
 import type { Row } from '../engine/api.js';
-import { reveal } from '../playground/scroll.js';
+import { keepCurrentInSight } from '../playground/scroll.js';
 
 defineProps<{ title: string; detail?: string; rows: readonly Row[]; current?: number; isFault: boolean }>();
 defineEmits<{ pick: [number: number] }>();
 
-const pane = useTemplateRef<HTMLElement>('pane');
-const follow = (): void => reveal(pane.value, '[aria-current=true]');
-onMounted(follow);
-onUpdated(follow);
+keepCurrentInSight(useTemplateRef<HTMLElement>('pane'));
 </script>
 
 <template>

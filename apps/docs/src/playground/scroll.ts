@@ -1,6 +1,8 @@
-/** Scrolls a pane, and never the page, to bring something in it to the middle if it is out of sight. */
-export function reveal(pane: Element | null, selector: string): void {
-  const target = pane?.querySelector(selector)?.getBoundingClientRect();
+import { onMounted, onUpdated, type ShallowRef } from 'vue';
+
+/** Unlike `scrollIntoView`, it never scrolls the page. */
+function reveal(pane: Element | null): void {
+  const target = pane?.querySelector('[aria-current=true]')?.getBoundingClientRect();
   if (!pane || !target) return;
   const frame = pane.getBoundingClientRect();
   if (target.top < frame.top || target.bottom > frame.top + pane.clientHeight) {
@@ -9,4 +11,10 @@ export function reveal(pane: Element | null, selector: string): void {
   if (target.width < pane.clientWidth && (target.left < frame.left || target.right > frame.right)) {
     pane.scrollLeft += target.left - frame.left - (pane.clientWidth - target.width) / 2;
   }
+}
+
+/** Scrolls a component's pane whenever its current item is out of sight. */
+export function keepCurrentInSight(pane: Readonly<ShallowRef<Element | null>>): void {
+  onMounted(() => reveal(pane.value));
+  onUpdated(() => reveal(pane.value));
 }
