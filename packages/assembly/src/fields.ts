@@ -12,6 +12,10 @@ const PLAIN: PlainField['kind'][] = [
   'bpf_rb_node',
 ];
 const KPTRS: KptrField['kind'][] = ['kptr', 'kptr_untrusted', 'percpu_kptr'];
+const EARLIER_KPTRS = new Map<string | undefined, KptrField['kind']>([
+  ['kptr', 'kptr_untrusted'],
+  ['kptr_ref', 'kptr'],
+]);
 
 /** The fields that are plain data in each kind of holder. */
 const IGNORED: Record<'map' | 'object', SpecialFieldKind[]> = {
@@ -43,7 +47,9 @@ export class FieldFinder {
 
   private at({ base, isPointer, typeTag, declTags, size }: PlacedMember, offset: number): SpecialField[] {
     if (isPointer) {
-      const kind = KPTRS.find((candidate) => candidate === typeTag);
+      const kind = this.kernel.behaviours.hasFieldRecords
+        ? KPTRS.find((candidate) => candidate === typeTag)
+        : EARLIER_KPTRS.get(typeTag);
       if (!kind) return [];
       const pointee = findKernelType(this.kernel, base, 'struct') ?? {
         btf: this.btf,

@@ -97,13 +97,14 @@ function attach({ request }: Program, reporter: Reporter): Attachment {
   return reporter.reject('attach-target-not-iterator', 'EINVAL', '', operands);
 }
 
-function rules({ attachment: { name = '', prototype } }: Program): ProgramRules {
+function rules({ attachment: { name = '', prototype }, kernel }: Program): ProgramRules {
   const types = TARGETS.get(name);
   return {
     context: functionContext({
       name,
       prototype,
       trusted: true,
+      takesPointersAsDeclared: !kernel.behaviours.checksPointerArguments,
       argument: (index) => ({ type: types?.[index] }),
     }),
     contextIsMemory: true,

@@ -84,6 +84,8 @@ export const INTRODUCED: Readonly<Record<keyof Behaviours, string>> = {
   nestsTracing: '6.8',
   refusesUnsafeTargets: '6.12',
   checksLsmReturns: '6.11',
+  guardsLsmContext: '6.12',
+  freesLircFromNetAdmin: '6.5',
   sleepsInPathHooks: '6.8',
   hasSockOpsTimestamp: '6.2',
   writesMoreOfTcpSock: '6.10',

@@ -20,7 +20,9 @@ export function loadRefusal(needs: Requirements, program: Program): Refusal | un
   const { type, attachType, attachTarget, attachProgram } = program.request;
   const refuse = (code: string, operands: Refusal['operands']): Refusal => invalid(type, code, operands);
 
-  const capability = needs.capabilities.find((needed) => !program.capable(needed));
+  const also: Capability[] =
+    type === 'lirc_mode2' && !program.kernel.behaviours.freesLircFromNetAdmin ? ['net_admin'] : [];
+  const capability = [...needs.capabilities, ...also].find((needed) => !program.capable(needed));
   if (capability) return { ...refuse('missing-capability', { capability }), errno: 'EPERM' };
 
   const target = attachProgram ? 'program' : attachTarget && 'kernel';

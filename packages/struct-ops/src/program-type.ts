@@ -75,6 +75,7 @@ function rules(program: ModelledProgram): ProgramRules {
       name,
       prototype,
       trusted: true,
+      takesPointersAsDeclared: !program.kernel.behaviours.checksPointerArguments,
       result: asAttachType && RESULT_SLOTS[asAttachType],
       argument: (index) => (nullable.includes(index) ? MAY_BE_NULL : unreviewed),
     }),

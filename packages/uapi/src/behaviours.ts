@@ -174,6 +174,10 @@ interface ProgramBehaviours {
   readonly refusesUnsafeTargets: boolean;
   /** An LSM program's result must suit its hook, and hooks for which it cannot are disabled. */
   readonly checksLsmReturns: boolean;
+  /** An LSM program may not write its context, or read past twelve arguments. */
+  readonly guardsLsmContext: boolean;
+  /** Infrared decoders load without `CAP_NET_ADMIN`. */
+  readonly freesLircFromNetAdmin: boolean;
   /** The LSM hooks on paths may sleep, and those that free a key or establish a connection may not. */
   readonly sleepsInPathHooks: boolean;
   /** `bpf_sock_ops` has `skb_hwtstamp`. */

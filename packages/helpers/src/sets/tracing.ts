@@ -1,6 +1,7 @@
 import type { Program } from '@drybpf/verifier';
+import { inputOrEmpty } from '../arguments/buffers.js';
 import { initialValue, map } from '../arguments/maps.js';
-import { anything, object, orNull } from '../arguments/values.js';
+import { anything, context, object, orNull } from '../arguments/values.js';
 import {
   attachedAs,
   attachedTo,
@@ -77,6 +78,7 @@ export const tracepoint: Offers = [
 
 export const rawTracepoint: Offers = [
   when(lacks('offersCookiesToRawTracepoints'), without('bpf_get_attach_cookie')),
+  when(lacks('declaresBufferAccess'), variant('bpf_get_stack', { takes: [context, inputOrEmpty, anything] })),
   tracepoint,
 ];
 
@@ -142,7 +144,7 @@ export const tracing: Offers = [
     when(has('offersCookiesToRawTracepoints'), 'bpf_get_attach_cookie'),
   ),
   without('bpf_get_attach_cookie'),
-  tracepoint,
+  rawTracepoint,
 ];
 
 const isOnSocketHook = attachedTo(

@@ -60,7 +60,7 @@ function attach(program: Program, reporter: Reporter): Attachment {
 }
 
 function rules({ attachment: { name = '', prototype }, attachType, kernel }: Program): ProgramRules {
-  const { checksLsmReturns, checksPointerArguments } = kernel.behaviours;
+  const { checksLsmReturns, checksPointerArguments, guardsLsmContext } = kernel.behaviours;
   const isVoid = !prototype || prototypeAt(prototype.btf, prototype.id).returnType === 0;
   const hook = {
     name,
@@ -68,6 +68,7 @@ function rules({ attachment: { name = '', prototype }, attachType, kernel }: Pro
     trusted: !UNTRUSTED_HOOKS.has(name),
     result: 'observed',
     takesPointersAsDeclared: !checksPointerArguments,
+    isUnguarded: !guardsLsmContext,
   } as const;
   if (attachType === 'lsm_cgroup') {
     return {

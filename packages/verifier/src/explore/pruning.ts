@@ -16,6 +16,8 @@ import { bucketOf } from './queue.js';
 const SPACING = { jumps: 2, insns: 8, loopJumps: 20, loopInsns: 100 };
 /** A long history makes precision walks slow, so it forces a checkpoint. */
 const MAX_HISTORY = 40;
+/** A kernel without that limit takes quadratic time over some loops. We part from it there, so that every run ends. */
+const LAST_RESORT_HISTORY = 400;
 /** A checkpoint is dropped when its misses outnumber its hits by this factor. */
 const PATIENCE = 3;
 const LOOP_HEAD_PATIENCE = 64;
@@ -28,7 +30,7 @@ export class Pruner {
 
   constructor(private readonly env: Env) {
     this.comparer = env.behaviours.pairsIds ? new Comparer(env) : new PlainComparer(env);
-    this.maxHistory = env.behaviours.limitsHistory ? MAX_HISTORY : 2 ** 30 - 1;
+    this.maxHistory = env.behaviours.limitsHistory ? MAX_HISTORY : LAST_RESORT_HISTORY;
     this.keepsEveryState = env.privileged && env.program.hasFlag(ProgramFlag.testStateFrequency);
   }
 

@@ -6,6 +6,12 @@ import type { Slot } from '../state/slot.js';
 import { earlierTypeNames } from './wordings.js';
 
 const ANY = UNKNOWN.exact();
+const SHOWS_REFERENCE: readonly number[] = [
+  RegType.socket,
+  RegType.tcpSocket,
+  RegType.memory,
+  RegType.object,
+];
 
 /** The bounds that say something which no bound before them has said. */
 function boundsOf(scalar: Scalar): string[] {
@@ -41,7 +47,7 @@ export function describeEarlierRegister(register: Register): string {
   const { map } = target;
   const items = [
     id !== 0 && `id=${id}`,
-    refId !== 0 && `ref_obj_id=${refId}`,
+    refId !== 0 && SHOWS_REFERENCE.includes(baseType(type)) && `ref_obj_id=${refId}`,
     !isScalar && `off=${off}`,
     isPacketData(type) && `r=${target.size}`,
     map && name.startsWith('map_') && `ks=${map.keySize},vs=${map.valueSize}`,

@@ -21,10 +21,10 @@ const WORDINGS: readonly Wording[] = [
   ['hasSleepableStructOps', /^program-type-not-sleepable$/, /iter, uprobe, and struct_ops/, 'and kprobe/uprobe'],
 ];
 
-/** Until `hasFieldRecords`, every fault in pointing at a special field was reported as this. */
-const FIELD_FAULT: readonly [code: RegExp, errno: ErrnoName] = [
-  /^(spin-(un)?lock|kptr|timer(?!-map-mismatch))-/,
-  'EACCES',
+/** Until the rule came, a rejection whose code fits had this error. */
+const ERRORS: readonly (readonly [until: keyof Behaviours, code: RegExp, before: ErrnoName])[] = [
+  ['hasFieldRecords', /^(spin-(un)?lock|kptr|timer(?!-map-mismatch))-/, 'EACCES'],
+  ['hasRevisedLog', /^too-many-branches$/, 'EFAULT'],
 ];
 
 /** A ring buffer's record was called allocated memory. */
@@ -38,6 +38,7 @@ export function reword(refusal: Refusal, behaviours: Behaviours): Refusal {
   for (const [until, code, now, before] of WORDINGS)
     if (!behaviours[until] && code.test(refusal.code)) message = message.replace(now, before);
   if (!behaviours.hasAllocatedObjects) message = earlierTypeNames(message);
-  if (!behaviours.hasFieldRecords && FIELD_FAULT[0].test(refusal.code)) errno = FIELD_FAULT[1];
+  for (const [until, code, before] of ERRORS)
+    if (!behaviours[until] && code.test(refusal.code)) errno = before;
   return { ...refusal, message, errno };
 }

@@ -56,7 +56,9 @@ export function checkBuffer(env: Env, register: number, size: number, use: Buffe
       checkBufferSpan(env, span);
       break;
     case RegType.object:
-      accessObject(env, { ...span, write: false, operand: NO_REGISTER, signExtends: false });
+      if (env.behaviours.hasTrustedPointers)
+        accessObject(env, { ...span, write: false, operand: NO_REGISTER, signExtends: false });
+      else checkOtherBuffer(env, span, use);
       break;
     default:
       checkOtherBuffer(env, span, use);

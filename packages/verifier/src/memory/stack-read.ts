@@ -44,7 +44,7 @@ function readFixed(env: Env, frame: Frame, off: number, size: number, operand: n
   const index = slotIndex(off);
   const slot = frame.stack[index];
   const isWhole = size === 8 && slot.bytes === ALL_SPILL;
-  env.output.touched.addSlot(index);
+  if (env.behaviours.hasRevisedLog) env.output.touched.addSlot(index);
 
   if (!slot.isSpill) checkInitialized(env, slot, off, size);
   else if (!isWhole && !slot.spilled.isScalar) {
@@ -73,7 +73,7 @@ function readVariable(env: Env, frame: Frame, request: AccessRequest): Register 
   }
   checkStackRange(env, request, false);
   for (let at = value.smin + off; at < value.smax + off + size; at++) {
-    env.output.touched.addSlot(slotIndex(at));
+    if (env.behaviours.hasRevisedLog) env.output.touched.addSlot(slotIndex(at));
     if (frame.stack[slotIndex(at)].byte(byteIndex(at)) !== Byte.zero) return UNKNOWN_SCALAR;
   }
   return ZERO_SCALAR;

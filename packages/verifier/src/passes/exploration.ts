@@ -82,6 +82,9 @@ function assumeArguments(env: Env, subprogram: Subprogram): void {
     env.reject('exception-callback', 'EINVAL', 'exception cb only supports single integer argument', {
       callee: subprogram.name,
     });
+  // Such a kernel spends an id on each pointer to memory before it gives them their own.
+  if (!env.behaviours.hasArgumentTags)
+    env.lastId += parameters.filter(({ kind }) => kind === 'memory').length;
   parameters.forEach((parameter, index) => {
     env.frame.registers[index + 1] = assumedArgument(env, parameter);
   });

@@ -30,6 +30,8 @@ export interface FunctionContext {
   readonly argument?: (index: number) => ArgumentFacts | undefined;
   /** The kernel lacks `checksPointerArguments`. */
   readonly takesPointersAsDeclared?: boolean;
+  /** Nothing but the prototype limits an access, which may also be a store. */
+  readonly isUnguarded?: boolean;
   /** The function is BPF code. The only struct that it shows is its context, as the type that the kernel passed. */
   readonly bpfContext?: { readonly declared: ContextType; readonly passed: () => TypeRef };
 }
@@ -53,7 +55,8 @@ const ADDRESS_SPACES = new Map([
 export function functionContext(context: FunctionContext): ProgramRules['context'] {
   return (access, reporter) => {
     const { off, size, write } = access;
-    if (write || off < 0 || off >= MAX_ARGUMENTS * SLOT || off % size !== 0) return undefined;
+    if (off < 0 || (!context.isUnguarded && (write || off >= MAX_ARGUMENTS * SLOT || off % size !== 0)))
+      return undefined;
     const found =
       off % SLOT === 0 ? readSlot(context, access, reporter) : `offset ${off} is not multiple of 8`;
     if (typeof found !== 'string') return found;
