@@ -1,7 +1,7 @@
 import { EXIT_IF_NULL, lookup, RETURN_0, stackPointer } from '@drybpf/test-kit';
 import { expect, test, vi } from 'vitest';
 import { diagnose } from '../src/index.js';
-import { assembly, diagnoseAssembly, programsOf } from './support.js';
+import { assembly, diagnoseAssembly, diagnoseMistake, programsOf } from './support.js';
 
 const story = ({ code, steps }) => [code, ...steps.map(({ insn, message }) => `${insn}: ${message}`)];
 const XDP = { type: 'xdp' };
@@ -177,6 +177,10 @@ test('a rule of a plugin is `other`, and keeps its message', () => {
     message: 'not today',
     insn: 0,
   });
+});
+
+test('an object whose BTF the kernel refuses still gives its lines', () => {
+  expect(diagnoseMistake('invalid-btf').location.text).toContain('bpf_obj_new(struct queue)');
 });
 
 test('a line that the object lacks is read from the source', () => {

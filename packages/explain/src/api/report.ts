@@ -1,4 +1,5 @@
 // What there is to explain. A `ProgramReport` of `@drybpf/linux` fits as it is.
+import type { Instruction } from '@drybpf/isa';
 import type { Kernel, LineInfo, LoadRequest } from '@drybpf/uapi';
 import type { Model, Observer, Operands, VerifierResult } from '@drybpf/verifier';
 
@@ -9,9 +10,18 @@ export type Poison = { readonly insn: number } & (
   | { readonly kind: 'kfunc'; readonly kfunc: string }
 );
 
+/** A program as its object has it, before the functions that it calls are appended. */
+export interface CompiledProgram {
+  readonly name: string;
+  readonly section: string;
+  readonly instructions: readonly Instruction[];
+  readonly lineInfo: readonly LineInfo[];
+}
+
 export type VerifierReport = VerifierResult & {
   readonly request: LoadRequest;
   readonly poisoned?: readonly Poison[];
+  readonly program?: CompiledProgram;
 };
 
 export interface LoaderReport {
@@ -21,11 +31,7 @@ export interface LoaderReport {
     readonly operands: Operands;
     readonly hint?: string;
   };
-  readonly program?: {
-    readonly name: string;
-    readonly section: string;
-    readonly lineInfo: readonly LineInfo[];
-  };
+  readonly program?: CompiledProgram;
 }
 
 export type Report = VerifierReport | LoaderReport;

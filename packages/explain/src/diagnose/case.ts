@@ -33,7 +33,7 @@ export class Case {
     readonly rejection: Rejection,
     readonly options: ExplainOptions,
   ) {
-    this.listing = new Listing(report.request, options);
+    this.listing = new Listing(report, options);
     this.operands = rejection.operands;
     const { register } = this.operands;
     this.register = typeof register === 'number' ? register : undefined;

@@ -91,7 +91,7 @@ function flameOf(listing: Listing, { chains }: Census, loopsAround: LoopsAround)
 
 /** Verifies the program again, and says what the verifier spent its budget on. */
 export function profileProgram(report: VerifierReport, options: ExplainOptions): Profile {
-  const listing = new Listing(report.request, options);
+  const listing = new Listing(report, options);
   const { insns = 0, subprograms = [] } = report.statistics ?? {};
   const census = new Census(listing, insns);
   if (insns > 0) options.replay(census);

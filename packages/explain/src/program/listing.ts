@@ -11,7 +11,7 @@ import {
 import type { LineInfo, LoadRequest } from '@drybpf/uapi';
 import { lineAt } from '@drybpf/verifier';
 import type { Location, Site } from '../api/diagnostic.js';
-import type { ExplainOptions } from '../api/report.js';
+import type { ExplainOptions, VerifierReport } from '../api/report.js';
 
 export interface ListedFunction {
   /** Empty without BTF. */
@@ -44,22 +44,29 @@ function listFunctions({ instructions, funcInfo, btf }: LoadRequest): ListedFunc
 
 /** A program as its author knows it: by function, source line and name. */
 export class Listing {
+  readonly request: LoadRequest;
   readonly instructions: readonly Instruction[];
   readonly functions: readonly ListedFunction[];
   private readonly owners: Int32Array;
   private readonly lines: readonly LineInfo[];
+  /** The first instruction that the lines do not cover. */
+  private readonly linesEnd: number;
   private readonly files = new Map<string, readonly string[]>();
 
   constructor(
-    readonly request: LoadRequest,
+    { request, program }: Pick<VerifierReport, 'request' | 'program'>,
     private readonly options: Pick<ExplainOptions, 'kernel' | 'readSource'>,
   ) {
+    this.request = request;
     this.instructions = request.instructions;
     this.functions = listFunctions(request);
     this.owners = new Int32Array(this.instructions.length + 1);
     this.functions.forEach(({ start, end }, index) => this.owners.fill(index, start, end));
+    // When the kernel refuses an object's BTF, the request has no lines, but the object still does.
+    const { lineInfo, instructions } = request.lineInfo.length === 0 && program ? program : request;
+    this.linesEnd = instructions.length;
     // A compiler gives line 0 to code that it merged from several lines.
-    this.lines = request.lineInfo.filter(({ line }) => line > 0);
+    this.lines = lineInfo.filter(({ line }) => line > 0);
   }
 
   functionAt(insn: number): ListedFunction {
@@ -74,7 +81,7 @@ export class Listing {
 
   locationAt(insn: number): Location | undefined {
     const record = lineAt(this.lines, insn);
-    if (!record) return undefined;
+    if (!record || insn >= this.linesEnd) return undefined;
     const { file, line, column, text } = record;
     return { file, line, column, text: text || (this.linesOf(file).at(line - 1) ?? '') };
   }

@@ -68,14 +68,15 @@ function registerEffect(instruction: Instruction, state: Snapshot, register: num
   const { dst, src, off, imm } = instruction;
   if (isCall(instruction) || (classOf(instruction) === Class.LD && !isWideLoad(instruction)))
     return register > LAST_ARGUMENT ? undefined : { kind: register === 0 ? 'result' : 'clobbered' };
-  if (isAtomic(instruction)) {
+  const acquires = isAtomic(instruction) && imm === AtomicOp.LOAD_ACQUIRE;
+  if (isAtomic(instruction) && !acquires) {
     const fetches = imm & AtomicOp.FETCH && register === (imm === AtomicOp.CMPXCHG ? 0 : src);
     return fetches ? { kind: 'load', operand: registerIn(state, dst) } : undefined;
   }
   if (register !== dst) return undefined;
   if (isAlu(instruction)) return aluEffect(instruction, state, registerIn(state, dst));
   if (isWideLoad(instruction)) return { kind: 'constant' };
-  if (classOf(instruction) !== Class.LDX) return undefined;
+  if (classOf(instruction) !== Class.LDX && !acquires) return undefined;
   const slot = slotThrough(topFrame(state).registers[src], off);
   return slot ? { kind: 'copy', from: slot } : { kind: 'load', operand: registerIn(state, src) };
 }

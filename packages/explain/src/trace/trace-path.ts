@@ -36,7 +36,7 @@ function viewFrame(name: string, frame: FrameSnapshot, before: FrameSnapshot | u
 
 /** Verifies the program again, and keeps the last path: for a rejection, the one that failed. */
 export function tracePath(report: VerifierReport, options: ExplainOptions): TracedPath {
-  const listing = new Listing(report.request, options);
+  const listing = new Listing(report, options);
   const trail = recordTrail(report, options);
   const { insns } = trail;
   return {

@@ -17,24 +17,35 @@ export function topFrame({ frames }: Snapshot): FrameSnapshot {
 
 /** The search is depth first, so the last step seen at each depth is on the last path. */
 export function recordTrail({ statistics }: VerifierReport, { replay }: ExplainOptions): Trail {
-  const insns = new Int32Array(statistics?.insns ?? 0);
-  const states = new Array<Snapshot | undefined>(Math.min(insns.length, 2 * KEPT_STATES));
-  const depths = new Int32Array(states.length);
-  const placeOf = (depth: number): number =>
-    depth < KEPT_STATES ? depth : KEPT_STATES + (depth % KEPT_STATES);
+  const total = statistics?.insns ?? 0;
+  const insns = new Int32Array(total);
+  /** For each depth, how many steps of any path came before. */
+  const turns = new Int32Array(total);
+  const states = new Map<number, Snapshot>();
+  const isShort = total <= 2 * KEPT_STATES;
   let length = 0;
-  if (insns.length > 0)
+  let turn = 0;
+  if (total > 0)
     replay({
       step(insn, depth, snapshot) {
         insns[depth] = insn;
-        states[placeOf(depth)] = snapshot();
-        depths[placeOf(depth)] = depth;
+        turns[depth] = turn++;
         length = depth + 1;
+        if (isShort) states.set(depth, snapshot());
+      },
+    });
+
+  // Another pass, which knows the steps that it wants, costs far less than a million snapshots.
+  turn = 0;
+  if (!isShort)
+    replay({
+      step(_, depth, snapshot) {
+        const isKept = depth < KEPT_STATES || depth >= length - KEPT_STATES;
+        if (turns[depth] === turn++ && isKept) states.set(depth, snapshot());
       },
     });
   return {
     insns: insns.slice(0, length),
-    stateAt: (index) =>
-      index >= 0 && index < length && depths[placeOf(index)] === index ? states[placeOf(index)] : undefined,
+    stateAt: (index) => (index < length ? states.get(index) : undefined),
   };
 }

@@ -17,6 +17,9 @@ const RELEASERS: readonly (readonly [acquirer: RegExp, releasers: readonly strin
   [/^bpf_(skb|xdp)_ct_.*/, ['bpf_ct_release']],
   [/^bpf_lookup_.*_key$/, ['bpf_key_put']],
   [/^bpf_get_task_exe_file$/, ['bpf_put_file']],
+  [/^scx_bpf_get_idle_.*/, ['scx_bpf_put_idle_cpumask']],
+  [/^scx_bpf_get_.*_cpumask$/, ['scx_bpf_put_cpumask']],
+  [/^scx_bpf_task_cgroup$/, ['bpf_cgroup_release']],
 ];
 
 function releasersOf(acquirer: string): string {
@@ -65,6 +68,12 @@ const SECTIONS = [
     begins: 'preemption is disabled here',
     name: 'preemption',
     end: 'bpf_preempt_enable',
+  },
+  {
+    isIn: ({ interrupts }: Sections) => interrupts !== undefined,
+    begins: 'interrupts are disabled here',
+    name: 'interrupts',
+    end: 'bpf_local_irq_restore',
   },
 ] as const;
 

@@ -2,6 +2,7 @@ import type { Rule } from '../rule.js';
 import { ARGUMENT_RULES } from './arguments.js';
 import { BOUNDS_RULES } from './bounds.js';
 import { CALL_RULES } from './calls.js';
+import { NEWER_RULES } from './newer.js';
 import { OBJECT_RULES } from './objects.js';
 import { POINTER_RULES } from './pointers.js';
 import { PROGRAM_RULES } from './program.js';
@@ -17,6 +18,7 @@ export const ALL_RULES: readonly Rule[] = [
   ...OBJECT_RULES,
   ...STRUCTURE_RULES,
   ...PROGRAM_RULES,
+  ...NEWER_RULES,
 ];
 
 /** By the verifier's code. */
