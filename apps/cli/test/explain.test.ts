@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { linkSync, readFileSync, writeFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { accepted, drybpf, jsonLines, mixed, rejected, renamed, scratch } from './support.js';
@@ -105,6 +105,15 @@ test('profile accounts for every instruction, in its tables and in its flame gra
   expect(counts.reduce((sum, count) => sum + Number(count), 0)).toBe(stats.total_insns);
   await drybpf(['profile', accepted, '--flame-graph', path('a.svg')]);
   expect(readFileSync(path('a.svg'), 'utf8')).toMatch(/^<svg[^]*>count_packets</);
+});
+
+test('a flame graph replaces the earlier file in one step', async () => {
+  const path = scratch();
+  writeFileSync(path('earlier'), 'earlier');
+  linkSync(path('earlier'), path('a.svg'));
+  await drybpf(['profile', accepted, '--flame-graph', path('a.svg')]);
+  expect(readFileSync(path('a.svg'), 'utf8')).toMatch(/^<svg/);
+  expect(readFileSync(path('earlier'), 'utf8')).toBe('earlier');
 });
 
 test('profile gives each verdict, and no profile where the verifier never ran', async () => {

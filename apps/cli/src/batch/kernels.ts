@@ -7,9 +7,10 @@ import { explainVerdicts, type KernelVerdict } from '@drybpf/linux';
 import { createChecker, failedObject, type Checker, type Settings } from './checker.js';
 import type { ObjectResult, ProgramResult } from './results.js';
 
-function problemOf({ diagnostic, stage, hint, message = '', code = '', source }: ProgramResult): string {
-  const text =
-    diagnostic?.title ?? (stage === 'loader' ? hint : undefined) ?? (message.split('\n')[0] || code);
+function problemOf({ diagnostic, hint, message = '', code = '', source }: ProgramResult): string {
+  const summary = diagnostic?.title ?? (message.split('\n')[0] || code);
+  // For a map, the kernel gives only an error number, and the hint is the cause.
+  const text = code === 'map-rejected' && hint !== undefined ? `${summary}: ${hint}` : summary;
   return source?.line ? `${text} (${basename(source.file)}:${source.line})` : text;
 }
 

@@ -1,11 +1,11 @@
-import { writeFileSync } from 'node:fs';
 import picocolors from 'picocolors';
-import { describeError, isInputError, UsageError } from '@drybpf/common/errors';
+import { isInputError, UsageError } from '@drybpf/common/errors';
 import { Exit, worse } from '@drybpf/common/exit';
 import { readStandardInput } from '@drybpf/common/files';
 import type { Io } from '@drybpf/common/io';
 import { openEnvironment, reportKernelNotes, type Environment } from '@drybpf/common/kernel';
 import { describeProblem, labelOf, objectsOf } from '@drybpf/common/objects';
+import { openReport } from '@drybpf/common/report-file';
 import { profileProgram, renderFlameGraph, renderFoldedStacks, renderProfile } from '@drybpf/explain';
 import type { FlameNode, Profile } from '@drybpf/explain';
 import { prepareVerification, type ProgramReport, type Verification } from '@drybpf/linux';
@@ -49,18 +49,14 @@ function describeVerdict(report: ProgramReport): string {
   return reason ? `rejected: ${reason}` : 'rejected';
 }
 
-function writeFlameGraph(path: string, programs: readonly FlameNode[]): void {
+function flameGraphFor(path: string, programs: readonly FlameNode[]): string {
   const root = {
     name: 'all',
     visits: programs.reduce((sum, { visits }) => sum + visits, 0),
     children: programs,
   };
   const folded = (): string => programs.map((program) => renderFoldedStacks(program)).join('');
-  try {
-    writeFileSync(path, /\.svg$/i.test(path) ? renderFlameGraph(root) : folded());
-  } catch (cause) {
-    throw new UsageError(`${path}: ${describeError(cause)}`, { cause });
-  }
+  return /\.svg$/i.test(path) ? renderFlameGraph(root) : folded();
 }
 
 function toJson(profile: Profile | undefined): object | undefined {
@@ -71,6 +67,7 @@ export async function profile(path: string, options: ProfileOptions, io: Io): Pr
   // The name picks the format, and this also keeps a slip from overwriting an object or its source.
   if (options.flameGraph !== undefined && !/\.(svg|folded)$/i.test(options.flameGraph))
     throw new UsageError(`--flame-graph: '${options.flameGraph}' must end in .svg or .folded`);
+  const writeGraph = options.flameGraph === undefined ? undefined : openReport(options.flameGraph, io);
   const settings = parseLoadOptions(options);
   const environment = await openEnvironment(settings);
   reportKernelNotes('drybpf', environment, io);
@@ -114,6 +111,6 @@ export async function profile(path: string, options: ProfileOptions, io: Io): Pr
       `${index > 0 ? '\n' : ''}${heading}\n${found ? renderProfile(found, options.top, colours) : ''}`,
     );
   }
-  if (options.flameGraph !== undefined) writeFlameGraph(options.flameGraph, flames);
+  if (options.flameGraph !== undefined) await writeGraph?.(flameGraphFor(options.flameGraph, flames));
   return status;
 }

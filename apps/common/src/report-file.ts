@@ -1,8 +1,8 @@
 import { accessSync, constants, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { describeError, UsageError } from '@drybpf/common/errors';
-import { looksLikeObject, statOf } from '@drybpf/common/inputs';
-import type { Io } from '@drybpf/common/io';
+import { describeError, UsageError } from './errors.js';
+import { looksLikeObject, statOf } from './inputs.js';
+import type { Io } from './io.js';
 
 /** A reader sees the old file or the new one, and never a part. */
 function replaceFile(path: string, text: string): void {
