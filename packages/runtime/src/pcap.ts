@@ -21,6 +21,7 @@ export class PcapError extends Error {
 
 const HEADER_SIZE = 24;
 const RECORD_SIZE = 16;
+const MAX_PACKETS = 500_000;
 const ETHERNET = 1;
 const PCAPNG = 0x0a0d0d0a;
 /** The nanoseconds in a timestamp's unit, by the file's magic number. */
@@ -41,18 +42,17 @@ export function readPcap(bytes: Uint8Array): CapturedPacket[] {
   const linkType = word(20) & 0xffff;
   if (linkType !== ETHERNET) throw new PcapError(`the link type is ${linkType}, not Ethernet`, 20);
 
-  const packets: CapturedPacket[] = [];
-  for (let at = HEADER_SIZE; at < bytes.length;) {
-    const start = at + RECORD_SIZE;
-    if (start > bytes.length || start + word(at + 8) > bytes.length)
-      throw new PcapError(`the file ends inside packet ${packets.length + 1}`, at);
-    const end = start + word(at + 8);
-    packets.push({
-      time: BigInt(word(at)) * 1_000_000_000n + BigInt(word(at + 4)) * unit,
-      bytes: copyOf(bytes.subarray(start, end)),
-      wireLength: word(at + 12),
-    });
-    at = end;
+  const records: number[] = [];
+  const endOf = (at: number): number => at + RECORD_SIZE + word(at + 8);
+  for (let at = HEADER_SIZE; at < bytes.length; at = endOf(at)) {
+    if (records.push(at) > MAX_PACKETS)
+      throw new PcapError(`more than the limit of ${MAX_PACKETS} packets; 'editcap -c' splits a capture`, at);
+    if (at + RECORD_SIZE > bytes.length || endOf(at) > bytes.length)
+      throw new PcapError(`the file ends inside packet ${records.length}`, at);
   }
-  return packets;
+  return records.map((at) => ({
+    time: BigInt(word(at)) * 1_000_000_000n + BigInt(word(at + 4)) * unit,
+    bytes: copyOf(bytes.subarray(at + RECORD_SIZE, endOf(at))),
+    wireLength: word(at + 12),
+  }));
 }

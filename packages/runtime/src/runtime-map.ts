@@ -158,7 +158,7 @@ export class RuntimeMap {
 
   /** Takes all records out of a ring buffer or a perf event array. */
   drain(): Uint8Array[] {
-    if (this.store instanceof PerfStore) return this.store.samples.splice(0);
+    if (this.store instanceof PerfStore) return this.store.drain();
     const ring = this.#as(RingStore, 'drain');
     const records: Uint8Array[] = [];
     for (let record = ring.consume(); record; record = ring.consume()) records.push(record);

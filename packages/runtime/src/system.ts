@@ -4,6 +4,7 @@ import { InputError } from './errors.js';
 import { standIn, type KernelTypes } from './kernel-objects.js';
 import { Stacks } from './machine/stacks.js';
 import type { MapStore } from './maps/store.js';
+import { MapBudget } from './memory/budget.js';
 import { Memory } from './memory/memory.js';
 
 /** The task on whose behalf programs run. */
@@ -41,6 +42,8 @@ export interface SystemOptions {
   readonly task?: Partial<Task>;
   /** The most instructions that one run may take: 200 million by default, enough for `may_goto` to run out. */
   readonly stepLimit?: number;
+  /** The most bytes that the used entries of all maps may take, at 2 KiB more than its size each: 256 MiB by default. */
+  readonly mapMemory?: number;
   /**
    * Makes a load from where nothing is mapped give 0, as the kernel does for a pointer that came from one of its
    * own structs. In a verified program no other load can get there.
@@ -53,8 +56,8 @@ export interface SystemOptions {
 
 /** What all programs of a runtime share. */
 export class System {
-  readonly memory = new Memory();
-  readonly stacks = new Stacks(this.memory);
+  readonly memory: Memory;
+  readonly stacks: Stacks;
   readonly kernel: KernelTypes | undefined;
   readonly cpus: number;
   readonly clock: Clock;
@@ -69,6 +72,8 @@ export class System {
   private readonly addresses = new Map<unknown, bigint>();
 
   constructor(options: SystemOptions) {
+    this.memory = new Memory(new MapBudget(options.mapMemory));
+    this.stacks = new Stacks(this.memory);
     this.kernel = options.kernel;
     this.cpus = options.kernel?.cpus ?? 1;
     this.clock = new Clock(options.clock);

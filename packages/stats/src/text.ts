@@ -11,6 +11,17 @@ export class TextError extends Error {
   }
 }
 
+/** The results for all of Linux's selftests take about 5,000 lines. */
+const MAX_LINES = 100_000;
+const MAX_BYTES = 16 * 2 ** 20;
+const LINE_END = /\r{0,2}\n|\r/;
+
+function checkLineCount(text: string, file: string): void {
+  const lineEnd = new RegExp(LINE_END, 'g');
+  for (let line = 2; lineEnd.test(text) && lineEnd.lastIndex < text.length; line++)
+    if (line > MAX_LINES) throw new TextError(`more than the limit of ${MAX_LINES} lines`, file, line);
+}
+
 function detectEncoding(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
@@ -21,7 +32,10 @@ function detectEncoding(bytes: Uint8Array): string {
 
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n` alone. */
 export function decodeText(bytes: Uint8Array, file: string): string {
-  const text = new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r{0,2}\n|\r/g, '\n');
+  if (bytes.length > MAX_BYTES) throw new TextError('larger than the limit of 16 MiB', file);
+  const decoded = new TextDecoder(detectEncoding(bytes)).decode(bytes);
+  checkLineCount(decoded, file);
+  const text = decoded.replace(new RegExp(LINE_END, 'g'), '\n');
   const bad = text.search(/[\0\ufffd]/);
   if (bad === -1) return text;
   const line = text.slice(0, bad).split('\n').length;

@@ -31,7 +31,7 @@ const perfEventOutput: Routine = (m, _context, map, flags, data, size) => {
   const index = u32(flags) === CURRENT_CPU ? cpu : u32(flags);
   if (index >= store.definition.maxEntries) return -Errno.E2BIG;
   if (index !== cpu) return index < m.system.cpus ? -Errno.EOPNOTSUPP : -Errno.ENOENT;
-  store.samples.push(concat([m.memory.readable(data, Number(size)), appended]));
+  store.output(concat([m.memory.readable(data, Number(size)), appended]));
   return 0;
 };
 

@@ -1,11 +1,12 @@
 import { beforeNul, copyOf, fromBinaryString, toBinaryString, toBytes, u32, viewOf } from '../bytes.js';
-import { Errno } from '../errors.js';
+import { BpfError, Errno } from '../errors.js';
 import type { Machine, Routine } from '../machine/machine.js';
 import type { Helpers, Kfuncs } from './arguments.js';
 import { format } from './format.js';
 
 const MAX_ARGUMENTS = 12;
 const MAX_PRINT = 1023;
+const MAX_PRINTS = 100_000;
 
 /** What an iterator's program writes to. */
 export class SeqFile {
@@ -34,6 +35,8 @@ function formatAt(
 
 function print(m: Machine, text: Uint8Array | undefined): number {
   if (!text) return -Errno.EINVAL;
+  if (m.invocation.prints.length === MAX_PRINTS)
+    throw new BpfError('ENOMEM', `the run prints more than the limit of ${MAX_PRINTS} lines`);
   m.invocation.prints.push(new TextDecoder().decode(text.subarray(0, MAX_PRINT)).replace(/\n$/, ''));
   return text.length;
 }

@@ -51,6 +51,8 @@ export const KFUNCS: Kfuncs = {
   bpf_rcu_read_unlock: nothing,
   bpf_preempt_disable: nothing,
   bpf_preempt_enable: nothing,
+  bpf_local_irq_save: nothing,
+  bpf_local_irq_restore: nothing,
   bpf_task_acquire: identity,
   bpf_task_release: nothing,
   bpf_task_from_pid: ({ system }, pid) => (s32(pid) === system.task.pid ? system.taskAddress() : 0n),

@@ -12,7 +12,7 @@ export class QueueStore extends MapStore {
     if (this.values.length >= this.definition.maxEntries) {
       if (flags !== Update.EXIST) return -Errno.E2BIG;
       this.values.shift();
-    }
+    } else this.memory.budget.take(this.name, this.definition.valueSize);
     this.values.push(copyOf(value));
     return 0;
   }
@@ -22,6 +22,7 @@ export class QueueStore extends MapStore {
   }
 
   pop(): Uint8Array | undefined {
+    if (this.values.length > 0) this.memory.budget.giveBack(this.definition.valueSize);
     return this.definition.type === 'stack' ? this.values.pop() : this.values.shift();
   }
 }
@@ -32,6 +33,7 @@ export class BloomStore extends MapStore {
 
   push(value: Uint8Array, flags: number): number {
     if (flags !== Update.ANY) return -Errno.EINVAL;
+    if (!this.has(value)) this.memory.budget.take(this.name, value.length);
     this.members.add(toBinaryString(value));
     return 0;
   }

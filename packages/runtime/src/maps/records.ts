@@ -32,6 +32,7 @@ export class RingStore extends MapStore {
   reserve(size: number): RingRecord | undefined {
     if (this.producerPosition + footprint(size) - this.consumerPosition >= this.definition.maxEntries)
       return undefined;
+    this.memory.budget.take(this.name, size);
     this.producerPosition += footprint(size);
     const record = new RingRecord(this, size);
     this.records.push(record);
@@ -59,6 +60,7 @@ export class RingStore extends MapStore {
       record = this.records.at(0)
     ) {
       this.records.shift();
+      this.memory.budget.giveBack(record.region.bytes.length);
       this.consumerPosition += footprint(record.region.bytes.length);
       if (record.state === 'submitted') return record.region.bytes;
     }
@@ -69,4 +71,14 @@ export class RingStore extends MapStore {
 /** A perf event array with a reader on every CPU that never falls behind. */
 export class PerfStore extends MapStore {
   readonly samples: Uint8Array[] = [];
+
+  output(sample: Uint8Array): void {
+    this.memory.budget.take(this.name, sample.length);
+    this.samples.push(sample);
+  }
+
+  drain(): Uint8Array[] {
+    for (const sample of this.samples) this.memory.budget.giveBack(sample.length);
+    return this.samples.splice(0);
+  }
 }

@@ -25,7 +25,10 @@ export class Element {
     const slot = isPerCpu ? cpu : 0;
     const known = this.values.get(slot);
     if (known) return known;
+    const charge = definition.keySize + definition.valueSize;
+    this.map.memory.budget.take(name, charge);
     const region = new Region(`a value of map ${name}`, definition.valueSize);
+    region.charge = charge;
     region.writable = !(definition.flags & MapFlag.readOnlyProgram);
     region.fields = definition.fields;
     region.subject = this;

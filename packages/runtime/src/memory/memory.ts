@@ -1,5 +1,6 @@
 import { beforeNul } from '../bytes.js';
 import { Trap } from '../errors.js';
+import { MapBudget } from './budget.js';
 import { Region } from './region.js';
 
 // An address has its region's number in the upper half, and its offset in the lower.
@@ -25,6 +26,8 @@ export class Memory {
   private freedCount = 0;
   private readonly spareIds: number[] = [];
   private retired: Region[] = [];
+
+  constructor(readonly budget = new MapBudget()) {}
 
   /** The region that the upper half of an address names. */
   regionAt(upper: number): Region | undefined {
@@ -60,6 +63,8 @@ export class Memory {
   }
 
   free(region: Region): void {
+    if (region.charge !== undefined) this.budget.giveBack(region.charge);
+    region.charge = undefined;
     if (region.id === 0 || this.regions[region.id] !== region) return;
     const tombstone = new Region(region.name, NOTHING);
     tombstone.subject = FREED;
@@ -72,7 +77,8 @@ export class Memory {
 
   /** Frees a region once no program is running, as RCU would: a running one may still point into it. */
   retire(region: Region): void {
-    this.retired.push(region);
+    if (region.id === 0) this.free(region);
+    else this.retired.push(region);
   }
 
   freeRetired(): void {

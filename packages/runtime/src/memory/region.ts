@@ -31,6 +31,8 @@ export class Region {
   attachments: Map<number, Attachment> | undefined = undefined;
   /** How many owners an object has that a program allocated; 0 for anything else. */
   references = 0;
+  /** The bytes that it has taken of the maps' budget. */
+  charge: number | undefined = undefined;
 
   constructor(
     readonly name: string,

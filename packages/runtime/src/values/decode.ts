@@ -1,11 +1,12 @@
 import type { ArrayType, Btf, CompositeType, Member, ResolvedType } from '@drybpf/btf';
 import type { TypeRef } from '@drybpf/uapi';
 import { beforeNul, copyOf, fromBytes, viewOf } from '../bytes.js';
+import { isDecodable } from './extent.js';
 import type { Fields, Value } from './value.js';
 
 /** Reads a value. Without a type, bytes that have the size of an integer are an unsigned one. */
 export function decodeValue(type: TypeRef | undefined, bytes: Uint8Array): Value {
-  if (type) return decode(type.btf, type.id, bytes);
+  if (type) return isDecodable(type.btf, type.id) ? decode(type.btf, type.id, bytes) : copyOf(bytes);
   if (bytes.length === 8) return fromBytes(bytes);
   return [1, 2, 4].includes(bytes.length) ? Number(fromBytes(bytes)) : copyOf(bytes);
 }

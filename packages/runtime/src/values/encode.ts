@@ -3,6 +3,7 @@ import type { TypeRef } from '@drybpf/uapi';
 import { copyOf, fromBytes, toBytes, viewOf } from '../bytes.js';
 import { InputError, unknownName } from '../errors.js';
 import { bytesOfMember } from './decode.js';
+import { MAX_NESTING } from './extent.js';
 import { isFields, toInteger, type Fields, type Value } from './value.js';
 
 /** Finds a place for what a pointer points to, and returns its address. */
@@ -32,14 +33,19 @@ export function encodeValue(
 /** A struct's members by name, with those of its anonymous members in their place. */
 export function membersOf(btf: Btf, type: CompositeType): Map<string, Member> {
   const members = new Map<string, Member>();
-  for (const member of type.members) {
-    const inner = btf.skipModifiers(member.type);
-    if (member.name !== '') members.set(member.name, member);
-    else if ('members' in inner) {
-      for (const [name, nested] of membersOf(btf, inner))
-        members.set(name, { ...nested, bitOffset: member.bitOffset + nested.bitOffset });
+  // A type that comes up again has no new names, and may be part of a cycle.
+  const seen = new Set<number>();
+  function add(outer: CompositeType, start: number, depth: number): void {
+    if (seen.has(outer.id) || depth > MAX_NESTING) return;
+    seen.add(outer.id);
+    for (const member of outer.members) {
+      const inner = btf.skipModifiers(member.type);
+      const bitOffset = start + member.bitOffset;
+      if (member.name !== '') members.set(member.name, { ...member, bitOffset });
+      else if ('members' in inner) add(inner, bitOffset, depth + 1);
     }
   }
+  add(type, 0, 0);
   return members;
 }
 
