@@ -1,0 +1,3 @@
+import { application } from '@drybpf/config/tsup';
+
+export default application();
