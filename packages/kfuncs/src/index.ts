@@ -10,8 +10,11 @@ import { builtInTestSet } from './sets/built-in-tests.js';
 import { commonSets } from './sets/common.js';
 import { congestionControlSets } from './sets/congestion-control.js';
 import { hidSets } from './sets/hid.js';
+import { interruptSet } from './sets/interrupts.js';
 import { networkingSets } from './sets/networking.js';
 import { objectSets } from './sets/objects.js';
+import { qdiscModels } from './sets/qdisc.js';
+import { schedExtSets } from './sets/sched-ext.js';
 import { tracingSets } from './sets/tracing.js';
 
 /** Linux's kfuncs, but for the iterators, together with kptrs and the objects that programs allocate. */
@@ -31,5 +34,8 @@ export const kfuncModels: readonly Model[] = [
   ...networkingSets,
   ...congestionControlSets,
   ...hidSets,
+  ...schedExtSets,
+  ...qdiscModels,
+  interruptSet,
   builtInTestSet,
 ];

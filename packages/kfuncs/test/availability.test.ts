@@ -26,13 +26,14 @@ test.each([
   expect(verify(`call ${kfunc}`, refused)).toBeRejected(message);
 });
 
-test('every kfunc in the tables exists, but for those of HID, which the bundled kernels leave out', () => {
+test('every kfunc in the tables exists, but for those that the bundled kernels leave out', () => {
   const exists = (name) =>
     [earlierKernel.vmlinux, kernel.vmlinux, ...kernel.modules.map(({ types }) => types)].some((btf) =>
       btf.find(name, 'func'),
     );
   const names = kfuncModels.flatMap((model) => Object.keys(model.kfuncs ?? {}));
-  const missing = names.filter((name) => !name.startsWith('hid_bpf_') && !exists(name));
+  const leftOut = /^hid_bpf_|scx_|^bpf_(local_irq|qdisc)_|^bpf_(skb_get_hash|kfree_skb)$/;
+  const missing = names.filter((name) => !leftOut.test(name) && !exists(name));
   expect(missing).toEqual([]);
 });
 

@@ -2,7 +2,9 @@ import { Btf } from '@drybpf/btf';
 import type { Archive, BundledKernelName } from './archive.js';
 import { createKernel, KernelError, memoise, type LinuxKernel } from './kernel.js';
 
-export const BUNDLED_KERNELS: readonly string[] = ['6.1', '6.12'] satisfies BundledKernelName[];
+export const BUNDLED_KERNELS: readonly string[] = ['6.1', '6.12', 'next'] satisfies (
+  BundledKernelName | 'next'
+)[];
 export const DEFAULT_KERNEL = '6.12';
 
 export function kernelOfArchive(archive: Archive): LinuxKernel {
@@ -25,8 +27,9 @@ export function kernelOfArchive(archive: Archive): LinuxKernel {
 
 const loaded = new Map<string, Promise<LinuxKernel>>();
 
-async function load(name: BundledKernelName): Promise<LinuxKernel> {
+async function load(name: BundledKernelName | 'next'): Promise<LinuxKernel> {
   try {
+    if (name === 'next') return (await import('./next/kernel.js')).asNext(await loadBundledKernel('6.12'));
     // Imported late, so that a bundler gives it a chunk of its own, at a known distance from the kernels.
     const { openArchive } = await import('#open-archive');
     return kernelOfArchive(await openArchive(name));
@@ -42,7 +45,7 @@ export async function loadBundledKernel(name: string = DEFAULT_KERNEL): Promise<
   if (!BUNDLED_KERNELS.includes(name)) {
     throw new KernelError(`no kernel '${name}' is bundled; there is ${BUNDLED_KERNELS.join(', ')}`);
   }
-  const kernel = loaded.get(name) ?? load(name as BundledKernelName);
+  const kernel = loaded.get(name) ?? load(name as BundledKernelName | 'next');
   loaded.set(name, kernel);
   return kernel;
 }

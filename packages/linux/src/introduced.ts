@@ -1,8 +1,8 @@
 import type { Behaviours } from '@drybpf/uapi';
 
 /**
- * The series that brought each rule. Only the two ends are confirmed by a recorded kernel: 6.1 has none of
- * these, and 6.12 has them all. A fix that reached 6.12 as a backport counts as 6.12.
+ * The series that brought each rule. Only two are confirmed by a recorded kernel: 6.1 has none of these,
+ * and 6.12 has all but the last group. A fix that reached 6.12 as a backport counts as 6.12.
  */
 export const INTRODUCED: Readonly<Record<keyof Behaviours, string>> = {
   hasSignedInstructions: '6.6',
@@ -93,4 +93,11 @@ export const INTRODUCED: Readonly<Record<keyof Behaviours, string>> = {
   rotatesLog: '6.4',
   hasRevisedLog: '6.8',
   logsSourcePlaces: '6.9',
+
+  hasIrqFlags: '6.14',
+  hasOrderedAccess: '6.15',
+  passesReferencesToStructOps: '6.15',
+  knowsSleepingFunctions: '6.15',
+  passesProgramToKfuncs: '6.16',
+  hasQdiscOps: '6.16',
 };

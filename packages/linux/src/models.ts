@@ -29,8 +29,9 @@ export function withPlugins(plugins: readonly Model[] | undefined): readonly Mod
 
 /** Map creation must know which structs the kernel can release, and its types do not say. */
 export function hasDestructor(models: readonly Model[], kernel: Kernel, { btf, id }: TypeRef): boolean {
-  const applies = ({ module }: Model): boolean =>
-    module === undefined || kernel.modules.some(({ name }) => name === module);
+  const applies = ({ module, appliesTo }: Model): boolean =>
+    (module === undefined || kernel.modules.some(({ name }) => name === module)) &&
+    (appliesTo?.(kernel) ?? true);
   const { name } = btf.type(id);
   return models.some(
     (model) => model.kind === 'kernel-objects' && model.destructible?.includes(name) && applies(model),

@@ -1,12 +1,13 @@
 import type { ErrnoName } from '@drybpf/uapi';
-import type { Attachment, ModelledProgram, Reporter, StructOpsModel } from '@drybpf/verifier';
+import type { AttachCheck, Attachment, ModelledProgram, StructOpsModel } from '@drybpf/verifier';
+import { ownedParameters } from './parameters.js';
 
 export function modelOf(name: string | undefined, program: ModelledProgram): StructOpsModel | undefined {
   return program.models('struct-ops').findLast((model) => model.name === name);
 }
 
 /** Finds the member that a program implements (`check_struct_ops_btf_id`). */
-export function attachToMember(program: ModelledProgram, reporter: Reporter): Attachment {
+export function attachToMember(program: ModelledProgram, reporter: AttachCheck): Attachment {
   const { attachTarget, structOpsMember: index = 0, license } = program.request;
   if (program.sleepable && !program.kernel.behaviours.hasSleepableStructOps) {
     const message = 'Only fentry/fexit/fmod_ret, lsm, and kprobe/uprobe programs can be sleepable';
@@ -49,5 +50,10 @@ export function attachToMember(program: ModelledProgram, reporter: Reporter): At
   if (model.unsupportedMembers?.includes(name)) refuse('struct-ops-member-unsupported', 'ENOTSUPP');
   const errno = model.checkMember?.(name, program);
   if (errno) refuse('struct-ops-member-refused', errno);
+  // The next program would take the arguments for its own, whether or not they were released.
+  if (reporter.hasTailCall && ownedParameters(btf, model, name, program).length > 0) {
+    const message = 'program with __ref argument cannot tail call';
+    reporter.reject('tail-call-with-owned-argument', 'EINVAL', message, operands);
+  }
   return { name, prototype: { btf, id: prototype.id }, structOps: struct.name };
 }

@@ -1,5 +1,4 @@
-import type { Btf } from '@drybpf/btf';
-import { ATTACH_TYPES, type AttachType, type ErrnoName } from '@drybpf/uapi';
+import { ATTACH_TYPES, type AttachType, type ErrnoName, type TypeRef } from '@drybpf/uapi';
 import {
   type ArgumentFacts,
   type ContextType,
@@ -12,13 +11,12 @@ import {
   type ProgramTypeModel,
   prototypeAt,
   type Refusal,
-  RegType,
-  type StructOpsModel,
   TypeFlag,
 } from '@drybpf/verifier';
 import { attachToMember, modelOf } from './attach.js';
+import { nullableParameters, ownedParameters, TRUSTED_OBJECT } from './parameters.js';
 
-const MAY_BE_NULL: ArgumentFacts = { type: RegType.object | TypeFlag.trusted | TypeFlag.nullable };
+const MAY_BE_NULL: ArgumentFacts = { type: TRUSTED_OBJECT | TypeFlag.nullable };
 
 /** The member's index travels in the field for the attach type, and the context check reads it as one. */
 const RESULT_SLOTS: Readonly<Partial<Record<AttachType, FunctionContext['result']>>> = {
@@ -53,13 +51,12 @@ function admit(program: Program): Refusal | undefined {
     : refuse('program-type-not-built', 'EINVAL', { option });
 }
 
-/** The parameters that may be NULL. The member's CFI stub marks them, and by custom is named `type__member`. */
-function nullableParameters(btf: Btf, model: StructOpsModel, member: string): number[] {
-  const stub = btf.find(`${model.name}__${member}`, 'func');
-  const params = stub ? prototypeAt(btf, stub.type).params : [];
-  const marked = params.flatMap(({ name }, index) => (/.__nullable$/.test(name) ? [index] : []));
-  const listed = Object.entries(model.nullableArguments ?? {}).find(([name]) => name === member)?.[1];
-  return [...marked, ...(listed ?? [])];
+function returnsOf({ btf, id }: TypeRef, { kernel }: Program): ProgramRules['returns'] {
+  const { returnType } = prototypeAt(btf, id);
+  if (returnType === 0) return 'nothing';
+  const type = btf.skipModifiers(returnType);
+  if (type.kind !== 'ptr' || !kernel.behaviours.passesReferencesToStructOps) return 'anything';
+  return { min: 0, max: 0, orReference: { btf, id: btf.skipModifiers(type.type).id } };
 }
 
 function rules(program: ModelledProgram): ProgramRules {
@@ -68,6 +65,7 @@ function rules(program: ModelledProgram): ProgramRules {
   if (!model || !prototype) throw new TypeError('the struct_ops program is not attached');
 
   const nullable = nullableParameters(prototype.btf, model, name);
+  const owned = ownedParameters(prototype.btf, model, name, program);
   const asAttachType = ATTACH_TYPES.at(program.request.structOpsMember ?? 0);
   const unreviewed = { nullable: asAttachType === 'trace_raw_tp' && prototype.btf.base !== undefined };
   const defaults: ProgramRules = {
@@ -77,10 +75,14 @@ function rules(program: ModelledProgram): ProgramRules {
       trusted: true,
       takesPointersAsDeclared: !program.kernel.behaviours.checksPointerArguments,
       result: asAttachType && RESULT_SLOTS[asAttachType],
-      argument: (index) => (nullable.includes(index) ? MAY_BE_NULL : unreviewed),
+      argument: (index) => {
+        if (nullable.includes(index)) return MAY_BE_NULL;
+        return owned.includes(index) ? { type: TRUSTED_OBJECT, owned: owned.indexOf(index) } : unreviewed;
+      },
     }),
     contextIsMemory: true,
-    returns: prototypeAt(prototype.btf, prototype.id).returnType === 0 ? 'nothing' : 'anything',
+    ownedArguments: owned.length,
+    returns: returnsOf(prototype, program),
     helpers: 'none',
   };
   return { ...defaults, ...model.rules?.(defaults, program) };

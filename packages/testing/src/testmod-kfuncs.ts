@@ -51,6 +51,8 @@ export const testmodKfuncs: Readonly<Record<string, Implementation>> = {
     hasPrologue: true,
     hasEpilogue: true,
   }),
+  bpf_kfunc_multi_st_ops_test_1_impl: ({ structOps }, args) =>
+    structOps?.members.get('test_1')?.run({ args: [args] }).returnValue ?? -1,
 
   bpf_kfunc_common_test: nothing,
   bpf_kfunc_call_test_sleepable: nothing,

@@ -196,6 +196,22 @@ interface LogBehaviours {
   readonly logsSourcePlaces: boolean;
 }
 
+/** The rules that came after 6.12. No recorded kernel confirms them. */
+interface NewerBehaviours {
+  /** Kfuncs disable interrupts, and keep the earlier state in a flag on the stack. */
+  readonly hasIrqFlags: boolean;
+  /** Load-acquire and store-release exist. */
+  readonly hasOrderedAccess: boolean;
+  /** A struct_ops program owns its `__ref` arguments, and returns a pointer only with a reference to it. */
+  readonly passesReferencesToStructOps: boolean;
+  /** A global function may be called wherever it cannot do harm by sleeping, but for under a lock. */
+  readonly knowsSleepingFunctions: boolean;
+  /** The kernel itself passes the calling program as a kfunc's `__prog` argument. */
+  readonly passesProgramToKfuncs: boolean;
+  /** Programs can implement `Qdisc_ops`, if the kernel is built for that. */
+  readonly hasQdiscOps: boolean;
+}
+
 /** The rules of one kernel. Nothing compares version numbers. */
 export interface Behaviours
   extends
@@ -207,4 +223,5 @@ export interface Behaviours
     HelperBehaviours,
     MapBehaviours,
     ProgramBehaviours,
-    LogBehaviours {}
+    LogBehaviours,
+    NewerBehaviours {}

@@ -1,8 +1,8 @@
 // An x86-64 kernel as a program built for arm64 needs it. CO-RE finds the registers by name, so a different
 // size of context is not enough: the types must have them.
-import { BtfBuilder, type Btf, type BtfType, type TypeSpec } from '@drybpf/btf';
-import type { KernelModule } from '@drybpf/uapi';
-import { deriveKernel, once, type LinuxKernel } from '../kernel.js';
+import { BtfBuilder, type Btf, type TypeSpec } from '@drybpf/btf';
+import { deriveKernel, type LinuxKernel } from '../kernel.js';
+import { withTypes } from '../with-types.js';
 import { configForArm64 } from './arm64-config.js';
 
 const X86_CALL = '__x64_sys_';
@@ -68,42 +68,9 @@ function withArm64Types(vmlinux: Btf): Btf {
   return builder.build();
 }
 
-function renumber(type: Exclude<BtfType, { kind: 'void' }>, moved: (id: number) => number): TypeSpec {
-  const entry = <T extends { readonly type: number }>(part: T): T => ({ ...part, type: moved(part.type) });
-  if (type.kind === 'array')
-    return { ...type, elementType: moved(type.elementType), indexType: moved(type.indexType) };
-  if (type.kind === 'func_proto')
-    return { ...type, returnType: moved(type.returnType), params: type.params.map(entry) };
-  if (type.kind === 'datasec') return { ...type, variables: type.variables.map(entry) };
-  if ('members' in type) return { ...type, members: type.members.map(entry) };
-  return 'type' in type ? entry(type) : type;
-}
-
-/** A module's ids continue those of `vmlinux`, which has grown. */
-function rebase(types: Btf, base: Btf): Btf {
-  const builder = new BtfBuilder({ base });
-  const moved = (id: number): number => (id < types.firstId ? id : id - types.firstId + base.typeCount);
-  for (const type of types.ownTypes()) if (type.kind !== 'void') builder.add(renumber(type, moved));
-  return builder.build();
-}
-
 export function asArm64(kernel: LinuxKernel): LinuxKernel {
-  const vmlinux = once(() => withArm64Types(kernel.vmlinux));
-  const moduleOf = (module: KernelModule): KernelModule => {
-    const types = once(() => rebase(module.types, vmlinux()));
-    return {
-      name: module.name,
-      get types() {
-        return types();
-      },
-    };
-  };
-  return deriveKernel(kernel, {
+  return deriveKernel(withTypes(kernel, withArm64Types), {
     arch: 'arm64',
-    get vmlinux() {
-      return vmlinux();
-    },
-    modules: kernel.modules.map(moduleOf),
     config: configForArm64(kernel),
     hasSymbol: (name) => !name.startsWith(X86_CALL) && kernel.hasSymbol(name.replace(ARM64_CALL, X86_CALL)),
     assumptions: [

@@ -17,7 +17,7 @@ import { MAP_TYPES } from '@drybpf/uapi';
 import { CallHandle } from './call-handle.js';
 import { startCallback } from './callback.js';
 import { checkHelperArgument } from './helper-arguments.js';
-import { checkOutside } from './sections.js';
+import { checkOutside, SLEEPLESS_REGIONS, sleeplessSection } from './sections.js';
 import { logCall } from './subprogram.js';
 
 export interface Helper {
@@ -74,10 +74,10 @@ function checkMayCall(
   if (!mightSleep) return;
   if (!env.sleepable)
     env.reject('needs-sleepable', 'EINVAL', 'helper call might sleep in a non-sleepable prog', { callee });
-  const { rcu, preemption } = env.state.sections;
-  if (!rcu && preemption === 0) return;
-  const message = `sleepable helper ${callee}#${id} in ${rcu ? 'rcu_read_lock' : 'non-preemptible'} region`;
-  env.reject('sleep-in-critical-section', 'EINVAL', message, { callee, section: rcu ? 'rcu' : 'preemption' });
+  const section = sleeplessSection(env);
+  if (!section) return;
+  const message = `sleepable helper ${callee}#${id} in ${SLEEPLESS_REGIONS[section]} region`;
+  env.reject('sleep-in-critical-section', 'EINVAL', message, { callee, section });
 }
 
 function releaseArgument(env: Env, call: CallHandle, signature: HelperSignature): void {
@@ -95,7 +95,7 @@ function checkTailCall(env: Env): void {
   env.withNote(() => {
     checkNoReferences(env);
   }, 'tail_call would lead to reference leak');
-  checkOutside(env, 'tail_call', 'rcu', 'preemption');
+  checkOutside(env, 'tail_call', 'interrupts', 'rcu', 'preemption');
 }
 
 function resultOf(env: Env, call: CallHandle, { model, signature: { returns } }: Helper): Register {

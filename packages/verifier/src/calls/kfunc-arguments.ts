@@ -47,7 +47,8 @@ export class KfuncArguments {
       const { name, type: id } = params[index];
       const type = kfunc.btf.skipModifiers(id);
       if (hasSuffix(name, '__ign')) continue;
-      if (isKfuncScalar(type)) this.checkScalar(index + 1, name);
+      if (hasSuffix(name, '__prog') && env.behaviours.passesProgramToKfuncs) this.checkOnlyProgram(index);
+      else if (isKfuncScalar(type)) this.checkScalar(index + 1, name);
       else if (type.kind !== 'ptr')
         env.reject('kfunc-prototype', 'EINVAL', `Unrecognized arg#${index} type ${kindName(type.kind)}`);
       else if (
@@ -63,6 +64,12 @@ export class KfuncArguments {
         `release kernel function ${kfunc.name} expects refcounted PTR_TO_BTF_ID`,
         { register: 1 },
       );
+  }
+
+  /** The kernel fills in the calling program, so the register may hold anything. It can do so for only one. */
+  private checkOnlyProgram(index: number): void {
+    if (this.kfunc.prototype.params.findIndex(({ name }) => hasSuffix(name, '__prog')) < index)
+      this.env.reject('kfunc-prototype', 'EFAULT', 'Only 1 prog->aux argument supported per-kfunc');
   }
 
   private takeConstant(register: number): void {

@@ -28,7 +28,7 @@ import { fieldsOf } from '../tracking/nullness.js';
 import { markPrecise } from '../tracking/precision.js';
 import { acquireReference, releaseReference } from '../tracking/references.js';
 import { isScalarStruct } from '../types/shapes.js';
-import { isInLockedCallback } from './sections.js';
+import { isInLockedCallback, restoreInterrupts, saveInterrupts } from './sections.js';
 
 /** The current path, as models see it. The contracts say what each member does. */
 export class PathHandle implements Path {
@@ -94,6 +94,12 @@ export class PathHandle implements Path {
   }
   release(refId: number, update?: (register: Register) => Register): boolean {
     return releaseReference(this.env, refId, update);
+  }
+  saveInterrupts(): number {
+    return saveInterrupts(this.env);
+  }
+  restoreInterrupts(id: number): void {
+    restoreInterrupts(this.env, id);
   }
 
   fieldsOf(pointer: Register): readonly SpecialField[] {

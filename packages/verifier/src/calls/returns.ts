@@ -1,12 +1,16 @@
+import type { TypeRef } from '@drybpf/uapi';
 import type { ReturnRange } from '../contracts/program.js';
 import { bitsOfRange, bitsWithin, formatBits } from '../domain/index.js';
 import { Note } from '../environment/code.js';
 import type { Env } from '../environment/env.js';
 import { previousTurn, widen } from '../explore/widening.js';
+import { checkPointerOffset } from '../memory/offsets.js';
 import { RegType, typeName } from '../state/register-type.js';
+import type { Register } from '../state/register.js';
 import { markRegisterRead } from '../tracking/liveness.js';
 import { useRegister } from '../tracking/operands.js';
 import { markPrecise } from '../tracking/precision.js';
+import { dropReference } from '../tracking/references.js';
 
 /** Each range that such a kernel asks for is all the values of some low bits, or else one value. */
 function checkBits(env: Env, register: number, { min, max, note }: ReturnRange, when: string): void {
@@ -34,6 +38,26 @@ function checkRange(env: Env, register: number, range: ReturnRange, when: string
   env.reject('return-range', 'EINVAL', note ? `${problem}\n${note}` : problem, { register, min, max });
 }
 
+/** The struct to which the outermost frame may return a referenced pointer. */
+function returnableStruct({ program, state }: Env): TypeRef | undefined {
+  const { returns } = program.rules;
+  const { subprogram, role } = state.frames[0].activation;
+  return typeof returns === 'object' && subprogram === 0 && role === 'function'
+    ? returns.orReference
+    : undefined;
+}
+
+/** A reference that is returned is no leak. `checkReturnValue` then refuses one of the wrong type. */
+export function handOverResult(env: Env): void {
+  const { refId } = env.frame.registers[0];
+  if (refId !== 0 && returnableStruct(env)) dropReference(env.frame, refId);
+}
+
+function returnsReference(env: Env, { refId, target }: Register): boolean {
+  const struct = refId === 0 ? undefined : returnableStruct(env);
+  return struct !== undefined && target.btf?.type(target.typeId) === struct.btf.type(struct.id);
+}
+
 /** Checks what the outermost frame returns, or what a throw makes the program return. */
 export function checkReturnValue(env: Env, register: number): void {
   const { subprogram, role } = env.state.frames[0].activation;
@@ -58,6 +82,8 @@ export function checkReturnValue(env: Env, register: number): void {
     checkRange(env, register, { min: 0, max: 0 }, 'At async callback return');
   } else if (!endsProgram) {
     checkScalar('At subprogram exit', 'scalar');
+  } else if (returnsReference(env, value)) {
+    checkPointerOffset(env, register, false);
   } else if (typeof returns === 'object') {
     checkScalar('At program exit', 'known');
     checkRange(

@@ -1,4 +1,4 @@
-// Critical sections: spin locks, RCU read sections, and disabled preemption.
+// Critical sections: spin locks, RCU read sections, and disabled preemption or interrupts.
 import type { KfuncModel } from '../contracts/models.js';
 import type { Env } from '../environment/env.js';
 import { TypeFlag } from '../state/register-type.js';
@@ -16,6 +16,7 @@ const OPENERS = {
   lock: 'bpf_spin_lock',
   rcu: 'bpf_rcu_read_lock',
   preemption: 'bpf_preempt_disable',
+  interrupts: 'bpf_local_irq_save',
 } as const;
 
 /** Rejects `what`, which leaves the program, inside any of these sections. */
@@ -26,12 +27,24 @@ export function checkOutside(env: Env, what: string, ...sections: readonly (keyo
   env.reject('exit-in-critical-section', 'EINVAL', message, { section, what });
 }
 
+/** The sections in which nothing may sleep, as the log names them. */
+export const SLEEPLESS_REGIONS = {
+  rcu: 'rcu_read_lock',
+  preemption: 'non-preemptible',
+  interrupts: 'IRQ-disabled',
+} as const;
+
+export function sleeplessSection({ state }: Env): keyof typeof SLEEPLESS_REGIONS | undefined {
+  return (['rcu', 'preemption', 'interrupts'] as const).find((name) => state.sections[name]);
+}
+
 /** At the program's end. */
 export function checkAllClosed(env: Env): void {
   const { lock, rcu, preemption } = env.state.sections;
   const refuse = (section: string, message: string): never =>
     env.reject('missing-unlock', 'EINVAL', message, { section });
   if (lock) refuse('lock', 'bpf_spin_unlock is missing');
+  checkOutside(env, 'BPF_EXIT instruction in main prog', 'interrupts');
   if (rcu) refuse('rcu', 'bpf_rcu_read_unlock is missing');
   if (preemption)
     refuse('preemption', `${preemption} bpf_preempt_enable${preemption === 1 ? ' is' : '(s) are'} missing`);
@@ -100,8 +113,28 @@ function passPreemption(env: Env, callee: string, { section, sleepable }: KfuncM
   }
 }
 
+export function saveInterrupts(env: Env): number {
+  const outer = env.state.sections.interrupts;
+  const id = env.newId();
+  change(env, { interrupts: { id, insn: env.insn, depth: (outer?.depth ?? 0) + 1, outer } });
+  return id;
+}
+
+export function restoreInterrupts(env: Env, id: number): void {
+  const last = env.state.sections.interrupts;
+  if (last?.id !== id) {
+    const message = `cannot restore irq state out of order, expected id=${last?.id ?? 0} acquired at insn_idx=${last?.insn ?? 0}`;
+    env.reject('irq-restored-out-of-order', 'EACCES', message, { savedAt: last?.insn ?? 0 });
+  }
+  change(env, { interrupts: last.outer });
+}
+
 /** Opens or closes the section that a kfunc stands for, and refuses one that sleeps inside a section. */
 export function passSections(env: Env, callee: string, kfunc: KfuncModel): void {
   passRcu(env, callee, kfunc);
   passPreemption(env, callee, kfunc);
+  if (kfunc.sleepable && env.state.sections.interrupts) {
+    const message = `kernel func ${callee} is sleepable within IRQ-disabled region`;
+    env.reject('sleep-in-critical-section', 'EACCES', message, { callee, section: 'interrupts' });
+  }
 }

@@ -6,6 +6,7 @@ import { UNKNOWN_SCALAR } from '../state/register.js';
 import type { State } from '../state/state.js';
 import { clobberCallerSaved, LAST_ARGUMENT } from '../tracking/operands.js';
 import { invalidatePacket } from '../tracking/references.js';
+import { checkMayCallGlobal } from './global-calls.js';
 import { matchArguments } from './subprogram-arguments.js';
 
 function checkRoomForFrame(env: Env, index: number): void {
@@ -44,12 +45,7 @@ export function pushFrame(
 /** A global function is verified on its own, so a call only has to fit its prototype. */
 function callGlobal(env: Env, subprogram: Subprogram, mismatch: Rejected | undefined): void {
   const { index, name: callee } = subprogram;
-  const { lock, preemption } = env.state.sections;
-  if (lock || preemption > 0) {
-    const when = lock ? 'while holding a lock' : 'with preemption disabled';
-    const message = `global function calls are not allowed ${when},\nuse static function instead`;
-    env.reject('global-call-in-critical-section', 'EINVAL', message, { callee });
-  }
+  checkMayCallGlobal(env, subprogram);
   const { verifiesGlobalsLazily, tracksPacketChanges } = env.behaviours;
   const label = verifiesGlobalsLazily ? `${index} ('${callee}')` : index;
   if (mismatch)

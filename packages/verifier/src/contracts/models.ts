@@ -4,6 +4,7 @@ import type {
   Behaviours,
   BpfMap,
   ErrnoName,
+  Kernel,
   MapType,
   ProgramType,
   SpecialField,
@@ -30,6 +31,8 @@ interface ModelOf<K extends string> {
   readonly kind: K;
   /** The model applies only to a kernel that has this module's BTF. */
   readonly module?: string;
+  /** The model applies only to a kernel for which this holds. It is asked once, before any program. */
+  readonly appliesTo?: (kernel: Kernel) => boolean;
 }
 
 export interface ProgramTypeModel extends ModelOf<'program-type'>, ProgramTypeRules<ModelledProgram> {}
@@ -208,6 +211,8 @@ export interface StructOpsModel extends ModelOf<'struct-ops'> {
   readonly checkMember?: (member: string, program: ModelledProgram) => ErrnoName | undefined;
   /** Members' parameters that may be NULL, by index, beside those that the kernel's BTF marks `__nullable`. */
   readonly nullableArguments?: Readonly<Record<string, readonly number[]>>;
+  /** Members' parameters whose reference the program is given, beside those that the BTF marks `__ref`. */
+  readonly referencedArguments?: Readonly<Record<string, readonly number[]>>;
   /** Its changes to the rules that every struct_ops program starts from. */
   readonly rules?: (defaults: ProgramRules, program: ModelledProgram) => Partial<ProgramRules>;
 }

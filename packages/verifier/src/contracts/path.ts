@@ -39,6 +39,10 @@ export interface Machine extends Reporter {
   acquire(): number;
   /** Gives up a reference and, unless `update` says otherwise, invalidates its pointers. False if it is not held. */
   release(refId: number, update?: (register: Register) => Register): boolean;
+  /** Disables interrupts, and gives an id for the state that they were in. */
+  saveInterrupts(): number;
+  /** Goes back to that state. Rejects unless it is the last one that was saved. */
+  restoreInterrupts(id: number): void;
 
   /** The special fields of the map value or allocated object that a pointer points into. */
   fieldsOf(pointer: Register): readonly SpecialField[];

@@ -55,6 +55,8 @@ export interface ContextField {
   readonly pointee?: TypeRef;
   /** The signed range of a scalar. */
   readonly range?: readonly [min: number, max: number];
+  /** Which of the `ownedArguments` it is, from 0. It can be read only while that reference is held. */
+  readonly owned?: number;
 }
 
 export interface ReturnRange {
@@ -64,6 +66,8 @@ export interface ReturnRange {
   readonly low32?: boolean;
   /** A line that follows the rejection. */
   readonly note?: string;
+  /** A referenced pointer to this struct may be returned instead, which hands the reference to the kernel. */
+  readonly orReference?: TypeRef;
 }
 
 /** The rules for one program, once its attach target is known. */
@@ -72,6 +76,8 @@ export interface ProgramRules {
   readonly context: (access: ContextAccess, reporter: Reporter) => ContextField | undefined;
   /** The context is plain memory, which a helper may be given as a buffer. */
   readonly contextIsMemory?: boolean;
+  /** How many references the program holds when it starts. */
+  readonly ownedArguments?: number;
   /** Direct access to packet data. Under `write-for-all`, every helper may be given it too. */
   readonly packet?: 'read' | 'write' | 'write-for-all';
   /** `LD_ABS` and `LD_IND` are allowed. */
@@ -142,4 +148,6 @@ export interface AttachCheck extends Reporter {
   readonly functionsOf: (target: LoadRequest) => readonly LoadedFunction[] | undefined;
   /** Whether the program calls anything that may move packet data. */
   readonly changesPacket: boolean;
+  /** Whether any of its functions has a tail call, even in dead code. */
+  readonly hasTailCall: boolean;
 }

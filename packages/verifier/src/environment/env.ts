@@ -43,6 +43,8 @@ export class Env implements Reporter {
   needsExactScalars = false;
   hasThrown = false;
   lastId = 0;
+  /** The references that the main function starts with. */
+  readonly argumentReferences: number[] = [];
 
   constructor(
     readonly program: ProgramInfo,

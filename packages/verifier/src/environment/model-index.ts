@@ -29,6 +29,7 @@ export class ModelIndex {
       if (kind !== 'kfunc-set' && module !== undefined && !kernel.modules.some(({ name }) => name === module))
         continue;
       if (model.kind === 'program-type' && (model.arch ?? kernel.arch) !== kernel.arch) continue;
+      if (model.appliesTo?.(kernel) === false) continue;
       const list = this.byKind.get(kind);
       if (list) list.push(model);
       else this.byKind.set(kind, [model]);

@@ -60,9 +60,17 @@ export class Comparer {
       old.rcu === current.rcu &&
       old.preemption === current.preemption &&
       old.sleepable === current.sleepable &&
+      this.interruptsMatch(old.interrupts, current.interrupts) &&
       old.lock?.owner === current.lock?.owner &&
       this.ids.pair(old.lock?.id ?? 0, current.lock?.id ?? 0)
     );
+  }
+
+  private interruptsMatch(old: Sections['interrupts'], current: Sections['interrupts']): boolean {
+    if (old?.depth !== current?.depth) return false;
+    for (let a = old, b = current; a && b; a = a.outer, b = b.outer)
+      if (!this.ids.pair(a.id, b.id)) return false;
+    return true;
   }
 
   private frameCovers(old: Frame, current: Frame): boolean {

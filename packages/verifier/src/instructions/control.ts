@@ -1,7 +1,7 @@
 import { type Instruction, jumpOffset, Opcode, PseudoCall } from '@drybpf/isa';
 import { callHelper } from '../calls/helper.js';
 import { callKfunc } from '../calls/kfunc.js';
-import { checkReturnValue, returnToCaller } from '../calls/returns.js';
+import { checkReturnValue, handOverResult, returnToCaller } from '../calls/returns.js';
 import { checkAllClosed, checkOutside, isInLockedCallback } from '../calls/sections.js';
 import { callSubprogram } from '../calls/subprogram.js';
 import type { Env } from '../environment/env.js';
@@ -35,7 +35,7 @@ export function runCall(env: Env, { dst, src, off, imm }: Instruction): number {
     const kfunc = code.kfuncs.get(insn);
     if (kfunc) callKfunc(env, kfunc);
     if (kfunc?.traits?.throws) {
-      checkOutside(env, kfunc.name, 'lock', 'rcu', 'preemption');
+      checkOutside(env, kfunc.name, 'lock', 'interrupts', 'rcu', 'preemption');
       checkNoReferences(env, true);
       return PATH_ENDS;
     }
@@ -49,6 +49,7 @@ export function runExit(env: Env, { dst, src, imm }: Instruction): number {
   const isOutermost = env.state.frames.length === 1;
   if (isOutermost || (env.state.sections.lock && !env.behaviours.callsUnderLock && !isInLockedCallback(env)))
     checkAllClosed(env);
+  if (isOutermost) handOverResult(env);
   checkNoReferences(env);
   if (!isOutermost) return returnToCaller(env);
   checkReturnValue(env, 0);

@@ -14,7 +14,7 @@ function isRewritten(type: number): boolean {
   return base === RegType.context || base === RegType.object || base === RegType.arena || isSocket(base);
 }
 
-function notePointerType(env: Env, register: number, type: number, isLoad: boolean): void {
+export function notePointerType(env: Env, register: number, type: number, isLoad: boolean): void {
   const { pointerTypes } = env.code;
   const previous = pointerTypes[env.insn];
   if (previous === type) return;
@@ -53,7 +53,7 @@ export function runLoad(env: Env, instruction: Instruction): void {
 }
 
 /** A store reads all of a pointer, and as much of a scalar as it stores. */
-function useStoreOperand(env: Env, register: number, size: number): Register {
+export function useStoreOperand(env: Env, register: number, size: number): Register {
   return useRegister(
     env,
     register,
@@ -88,7 +88,7 @@ const { ADD, AND, OR, XOR, FETCH, XCHG, CMPXCHG } = AtomicOp;
 const FETCHING_BITWISE = [AND | FETCH, OR | FETCH, XOR | FETCH];
 const ATOMIC_OPS = [ADD, AND, OR, XOR, ADD | FETCH, ...FETCHING_BITWISE, XCHG, CMPXCHG];
 
-function allowsAtomic(env: Env, type: number, op: number): boolean {
+export function allowsAtomic(env: Env, type: number, op: number): boolean {
   // x86 does these in a loop, which its JIT cannot guard against a fault in the arena.
   if (type === RegType.arena) return env.program.kernel.arch !== 'x86_64' || !FETCHING_BITWISE.includes(op);
   return type !== RegType.context && type !== RegType.flowKeys && !isPacketData(type) && !isSocket(type);
@@ -100,6 +100,7 @@ export function runAtomic(env: Env, instruction: Instruction): void {
   const size = bytesOf(instruction);
   if (!ATOMIC_OPS.includes(imm))
     refuseEncoding(env, `BPF_ATOMIC uses invalid atomic opcode ${(imm >>> 0).toString(16).padStart(2, '0')}`);
+  if (size < 4) refuseEncoding(env, 'invalid atomic operand size');
   useStoreOperand(env, src, size);
   const { type } = useStoreOperand(env, dst, size);
   if (imm === CMPXCHG) useStoreOperand(env, 0, size);

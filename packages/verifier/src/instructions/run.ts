@@ -4,6 +4,7 @@ import { runAlu } from './alu.js';
 import { runConditionalJump, runMayGoto } from './conditional-jump.js';
 import { runCall, runExit, runGoto } from './control.js';
 import { runAtomic, runLoad, runStore, runStoreImmediate } from './load-store.js';
+import { isOrderedAccess, runOrderedAccess } from './ordered-access.js';
 import { runLegacyLoad, runWideLoad } from './special-loads.js';
 
 function runJump(env: Env, instruction: Instruction): number {
@@ -33,8 +34,9 @@ export function runInstruction(env: Env, instruction: Instruction): number {
       runLoad(env, instruction);
       break;
     case Class.STX:
-      if (modeOf(instruction) === Mode.ATOMIC) runAtomic(env, instruction);
-      else runStore(env, instruction);
+      if (modeOf(instruction) !== Mode.ATOMIC) runStore(env, instruction);
+      else if (isOrderedAccess(env, instruction)) runOrderedAccess(env, instruction);
+      else runAtomic(env, instruction);
       break;
     case Class.ST:
       runStoreImmediate(env, instruction);

@@ -64,7 +64,7 @@ export function runLegacyLoad(env: Env, instruction: Instruction): number {
   env.withNote(() => {
     checkNoReferences(env);
   }, `${NAME} cannot be mixed with socket references`);
-  checkOutside(env, NAME, 'lock', 'rcu', 'preemption');
+  checkOutside(env, NAME, 'lock', 'interrupts', 'rcu', 'preemption');
   if (context.type !== RegType.context)
     env.reject('legacy-packet-load', 'EINVAL', 'at the time of BPF_LD_ABS|IND R6 != pointer to skb', {
       register: CONTEXT_REGISTER,

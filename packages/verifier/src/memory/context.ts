@@ -8,6 +8,14 @@ import { refuseNegativeIndex } from './bounds.js';
 import { checkPointerOffset } from './offsets.js';
 import { knownType } from './trust.js';
 
+/** A global function or an asynchronous callback starts without references, so it cannot read these either. */
+function heldArgument(env: Env, owned: number, { register, off }: AccessRequest): number {
+  const refId = env.argumentReferences[owned];
+  if (env.frame.references.some(({ id }) => id === refId)) return refId;
+  const message = `invalid bpf_context access off=${off}. Reference may already be released`;
+  env.reject('released-argument', 'EACCES', message, { register, off });
+}
+
 export function accessContext(env: Env, request: AccessRequest): Register {
   const { register, off, size, write, operand } = request;
   checkNoLeak(env, request, 'ctx');
@@ -20,10 +28,12 @@ export function accessContext(env: Env, request: AccessRequest): Register {
     const operands = { register, off, size, access: write ? 'write' : 'read' };
     throw new Rejected({ code: 'invalid-context-access', errno: 'EACCES', message, operands }, env.insn);
   }
+  const refId = field.owned === undefined ? 0 : heldArgument(env, field.owned, request);
   if (write || operand === NO_REGISTER) return UNKNOWN_SCALAR;
   const { type, pointee, range } = field;
   if (type === RegType.scalar) return range ? scalar(withSignedRange(UNKNOWN, ...range)) : UNKNOWN_SCALAR;
   const loaded = pointer(knownType(env, type), pointee && { btf: pointee.btf, typeId: pointee.id });
+  if (refId !== 0) return loaded.withReference(refId);
   return mayBeNull(type) ? loaded.withId(env.newId()) : loaded;
 }
 

@@ -15,6 +15,7 @@ import { Frame, NO_CALL_SITE } from '../state/frame.js';
 import { RegType } from '../state/register-type.js';
 import { pointer } from '../state/register.js';
 import { NO_SECTIONS, State } from '../state/state.js';
+import { acquireArguments } from '../tracking/references.js';
 
 export const MAX_INSNS = 1_000_000;
 
@@ -122,6 +123,7 @@ function verifyFunction(env: Env, subprogram: Subprogram): void {
   env.isExploring = true;
   if (index > 0 || env.program.attachment.actsAs) assumeArguments(env, subprogram);
   else passContext(env, subprogram);
+  if (index === 0) acquireArguments(env);
   explorePaths(env);
   env.isExploring = false;
   if (!env.output.details) env.output.buffer.rewind(0);

@@ -48,7 +48,10 @@ export function isKnownOpcode(instruction: Instruction, behaviours: Behaviours):
     case Class.ST:
       return mode === Mode.MEM;
     case Class.STX:
-      return mode === Mode.MEM || (mode === Mode.ATOMIC && (size === Size.W || size === Size.DW));
+      return (
+        mode === Mode.MEM ||
+        (mode === Mode.ATOMIC && (size === Size.W || size === Size.DW || behaviours.hasOrderedAccess))
+      );
     default:
       return isKnownJump(instruction);
   }

@@ -44,6 +44,7 @@ function functionsOf(target: LoadRequest, { program: { kernel, index } }: Env): 
 function attach(env: Env): void {
   const check: AttachCheck = {
     changesPacket: env.code.subprograms[0].changesPacket,
+    hasTailCall: env.code.subprograms.some(({ hasTailCall }) => hasTailCall),
     functionsOf: (target) => functionsOf(target, env),
     log: env.log.bind(env),
     reject: env.reject.bind(env),

@@ -7,16 +7,31 @@ export interface Lock {
   readonly id: number;
 }
 
+/** A state of the interrupts that is still to be restored, on top of those that were saved before it. */
+export interface SavedInterrupts {
+  readonly id: number;
+  readonly insn: number;
+  readonly depth: number;
+  readonly outer: SavedInterrupts | undefined;
+}
+
 /** The critical sections that a path is in. Immutable. */
 export interface Sections {
   readonly lock: Lock | undefined;
   readonly rcu: boolean;
   readonly preemption: number;
+  readonly interrupts: SavedInterrupts | undefined;
   /** Inside a callback that may sleep, whatever the program may do. */
   readonly sleepable: boolean;
 }
 
-export const NO_SECTIONS: Sections = { lock: undefined, rcu: false, preemption: 0, sleepable: false };
+export const NO_SECTIONS: Sections = {
+  lock: undefined,
+  rcu: false,
+  preemption: 0,
+  interrupts: undefined,
+  sleepable: false,
+};
 
 /** The machine on one path: being explored, queued, or kept as a checkpoint for later paths to match. */
 export class State {

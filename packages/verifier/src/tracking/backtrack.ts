@@ -72,6 +72,10 @@ function undoStore(demand: Demand, instruction: Instruction, flags: number): boo
     undoLoad(demand, instruction.imm === AtomicOp.CMPXCHG ? 0 : instruction.src, flags);
     return true;
   }
+  if (isAtomic(instruction) && instruction.imm === AtomicOp.LOAD_ACQUIRE) {
+    undoLoad(demand, instruction.dst, flags);
+    return true;
+  }
   // The scalar was made from a pointer, which the walk cannot follow.
   if (demand.has(instruction.dst)) return false;
   const location = flags & Entry.location;

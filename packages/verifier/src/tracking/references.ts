@@ -14,6 +14,11 @@ export function acquireReference(env: Env): number {
   return id;
 }
 
+export function acquireArguments(env: Env): void {
+  const { ownedArguments = 0 } = env.program.rules;
+  for (let i = 0; i < ownedArguments; i++) env.argumentReferences.push(acquireReference(env));
+}
+
 /** Takes a reference off the frame's list. False if it is not there, or belongs to a callback's caller. */
 export function dropReference(frame: Frame, id: number): boolean {
   const index = frame.references.findIndex((reference) => reference.id === id);
@@ -44,7 +49,8 @@ export function checkNoReferences(env: Env, unwinds = false): void {
   const leaked = frame.references.filter((reference) => owner === 0 || reference.callbackFrame === owner);
   if (leaked.length === 0) return;
   const message = leaked.map(({ id, insn }) => `Unreleased reference id=${id} alloc_insn=${insn}`).join('\n');
-  env.reject('unreleased-reference', 'EINVAL', message, {
+  const code = env.argumentReferences.includes(leaked[0].id) ? 'unreleased-argument' : 'unreleased-reference';
+  env.reject(code, 'EINVAL', message, {
     reference: leaked[0].id,
     acquiredAt: leaked[0].insn,
   });

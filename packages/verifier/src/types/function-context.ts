@@ -10,6 +10,8 @@ import { hasSuffix, isContextPointer } from './shapes.js';
 export interface ArgumentFacts {
   /** Its whole register type, an object or a buffer, in place of the one that its declaration implies. */
   readonly type?: number;
+  /** With `type`: which of the program's `ownedArguments` it is. */
+  readonly owned?: number;
   readonly nullable?: boolean;
   /** It may be an error number, so it is read as a scalar. */
   readonly mayBeError?: boolean;
@@ -137,7 +139,7 @@ function readPointer(
   // There is nothing to walk in these, so the program gets the address alone.
   if (pointer.type === 0 || target.kind === 'int') return SCALAR;
   const pointee = { btf, id: target.id };
-  if (facts.type !== undefined) return { type: facts.type, pointee };
+  if (facts.type !== undefined) return { type: facts.type, pointee, owned: facts.owned };
 
   let type: number = RegType.object;
   if (context.trusted) type |= TypeFlag.trusted;
