@@ -31,6 +31,8 @@ export interface PlacedCoreRelocation {
 export type Relocation =
   | { readonly kind: 'map'; readonly map: ParsedMap }
   | { readonly kind: 'data'; readonly map: ParsedMap; readonly offset: number }
+  /** The number that those bytes of the map start with, in place of their address. */
+  | { readonly kind: 'constant'; readonly map: ParsedMap; readonly offset: number; readonly size: number }
   | { readonly kind: 'extern'; readonly extern: Extern }
   /** `target` is the index of an instruction of `.text`. */
   | { readonly kind: 'subprogram'; readonly target: number };

@@ -1,6 +1,6 @@
 import { readElf } from '@drybpf/elf';
-import { isSubprogramCall } from '@drybpf/isa';
-import { findObjects, openObject } from '@drybpf/loader';
+import { isSubprogramCall, isWideLoad } from '@drybpf/isa';
+import { findObjects, openObject, parsePreset } from '@drybpf/loader';
 import { Errno } from '@drybpf/uapi';
 import { describe, expect, test } from 'vitest';
 import { bytesOf, createdMap, link, open, present, refusal, thrown } from './support.js';
@@ -56,6 +56,35 @@ describe('other loaders', () => {
       'private-pinning',
       'unknown-map-field',
     ]);
+  });
+
+  const wideNumbers = (name: string, program: string, ...presets: string[]) =>
+    link(name, program, {
+      presets: presets.map((preset) => parsePreset(preset)),
+      type: 'lirc_mode2',
+    }).request.instructions.flatMap((insn, at, all) =>
+      isWideLoad(insn) && insn.src === 0 ? [[insn.imm, all[at + 1].imm]] : [],
+    );
+
+  test('a symbol that only inline assembly names is 0, or its preset', () => {
+    expect(wideNumbers('constants', 'filter')).toEqual([
+      [0, 0],
+      [0, 0],
+    ]);
+    expect(wideNumbers('constants', 'filter', 'mask = 0x500000007')).toEqual([
+      [0, 0],
+      [7, 5],
+    ]);
+    expect(notesOf('constants')).toEqual(['load-time-constant']);
+    expect(thrown(() => openObject(bytesOf('constants'), { strict: true }))).toMatchObject({
+      errno: Errno.ENOENT,
+    });
+  });
+
+  test("ir-keytable's maps and parameters", () => {
+    expect(link('decoder', 'decode', { type: 'lirc_mode2' }).request.maps).toMatchObject([{ name: 'state' }]);
+    expect(wideNumbers('decoder', 'decode')).toEqual([[560, 0]]);
+    expect(wideNumbers('decoder', 'decode', 'pulse = 900')).toEqual([[900, 0]]);
   });
 
   test('strict refuses what libbpf does', () => {

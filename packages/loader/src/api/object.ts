@@ -15,6 +15,7 @@ export type NoteCode =
   | 'static-map'
   | 'private-pinning'
   | 'unknown-map-field'
+  | 'load-time-constant'
   | 'big-endian'
   | 'unusable-btf'
   | 'sizeless-function'

@@ -2,6 +2,7 @@ import { describeCoreSpec } from '@drybpf/btf';
 import { isWideLoad, Opcode, PseudoCall, PseudoLoad, withFields, type Instruction } from '@drybpf/isa';
 import type { BpfMap } from '@drybpf/uapi';
 import type { CreatedMap, PoisonedInstruction } from '../api/load.js';
+import { readInteger } from '../bytes.js';
 import type { Extern, ParsedFunction, ParsedMap, ParsedObject, Relocation } from '../model.js';
 import type { ResolvedExterns } from '../prepare/externs.js';
 import type { RelocatedCode } from './core.js';
@@ -81,6 +82,7 @@ export class Emitter {
   private bind(at: number, relocation: Relocation): void {
     if (relocation.kind === 'map') this.bindMap(at, relocation.map);
     if (relocation.kind === 'data') this.bindMap(at, relocation.map, relocation.offset);
+    if (relocation.kind === 'constant') this.bindConstant(at, relocation);
     if (relocation.kind !== 'extern') return;
     if (this.instructions[at].code === Opcode.CALL) this.bindKfunc(at, relocation.extern);
     else this.bindExternLoad(at, relocation.extern);
@@ -98,6 +100,17 @@ export class Emitter {
     this.mapIndexes.set(map, index);
     this.patch(at, { src: offset === undefined ? PseudoLoad.MAP_FD : PseudoLoad.MAP_VALUE, imm: index });
     if (offset !== undefined) this.patch(at + 1, { imm: offset });
+  }
+
+  private bindConstant(at: number, { map, offset, size }: Extract<Relocation, { kind: 'constant' }>): void {
+    const { object, maps } = this.bindings;
+    const bytes = maps.get(map)?.contents?.subarray(offset, offset + size) ?? new Uint8Array();
+    this.bindNumber(at, readInteger(bytes, object.bigEndian));
+  }
+
+  private bindNumber(at: number, value: bigint): void {
+    this.patch(at, { imm: Number(value & 0xffffffffn) });
+    this.patch(at + 1, { imm: Number(value >> 32n) });
   }
 
   private bindKfunc(at: number, extern: Extern): void {
@@ -123,7 +136,6 @@ export class Emitter {
       this.patch(at + 1, { imm: symbol.module });
       return;
     }
-    this.patch(at, { imm: Number(symbol.address & 0xffffffffn) });
-    this.patch(at + 1, { imm: Number(symbol.address >> 32n) });
+    this.bindNumber(at, symbol.address);
   }
 }

@@ -5,16 +5,21 @@ import type { ObjectVariable } from '../api/object.js';
 import { LibbpfErrno } from '../errno.js';
 import { functionAt, type Extern, type ParsedFunction, type ParsedMap, type Relocation } from '../model.js';
 import { lastAtOrBefore } from '../search.js';
+import type { Constants } from './constants.js';
 import { isExtern } from './externs.js';
 import type { Code } from './functions.js';
 import { mapHolding, type MapPlaces } from './map-places.js';
 import { roleOf, type Source } from './source.js';
+
+const INT_SIZE = 4;
 
 /** What an instruction can refer to. */
 export interface Targets {
   readonly places: MapPlaces;
   readonly arena: ParsedMap | undefined;
   readonly externs: ReadonlyMap<string, Extern>;
+  readonly constants: Constants | undefined;
+  readonly inlinesVariables: boolean;
   readonly subprograms: readonly ParsedFunction[];
   /** By map name, in order of offset. */
   readonly variables: ReadonlyMap<string, readonly ObjectVariable[]>;
@@ -81,6 +86,10 @@ function classify(site: Site, targets: Targets): Relocation {
   const extern = isExtern(symbol) && targets.externs.get(symbol.name);
   if (extern) return { kind: 'extern', extern };
   if (insn.code === Opcode.CALL) return classifyCall(site);
+  const { constants } = targets;
+  const constant = isExtern(symbol) && constants?.variables.get(symbol.name);
+  if (constants && constant)
+    return { kind: 'constant', map: constants.map, offset: constant.offset, size: constant.size };
   if (!section || section.index === 0) {
     const where = `special section 0x${symbol.section.toString(16)}`;
     throw invalid(`invalid relo against '${symbolName}' in ${where}; forgot to initialize global var?..`);
@@ -99,6 +108,8 @@ function classify(site: Site, targets: Targets): Relocation {
     case 'rodata':
     case 'bss': {
       const held = mapHolding(targets.places, section.index, 0);
+      if (held && targets.inlinesVariables)
+        return { kind: 'constant', map: held.map, offset, size: INT_SIZE };
       if (held) return { kind: 'data', map: held.map, offset };
       throw invalid(`data relo failed to find map for section '${section.name}'`);
     }
@@ -131,6 +142,7 @@ function nameOf(relocation: Relocation, { subprograms, variables }: Targets): st
       return relocation.map.name;
     case 'subprogram':
       return functionAt(subprograms, relocation.target)?.name;
+    case 'constant':
     case 'data': {
       const { map, offset } = relocation;
       const found = lastAtOrBefore(variables.get(map.name) ?? [], offset, (variable) => variable.offset);

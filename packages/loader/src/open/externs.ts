@@ -17,8 +17,8 @@ const invalid = (errno: number, message: string): ObjectError =>
 const LINK_FIRST = 'if another object defines it, link them first with `bpftool gen object`';
 
 /** The `.kconfig` externs, laid out in their map, and then the `.ksyms` externs. */
-export function readExterns(source: Source, types: Btf): Extern[] {
-  const symbols = source.elf.symbols().filter(isExtern);
+export function readExterns(source: Source, types: Btf, isConstant: (name: string) => boolean): Extern[] {
+  const symbols = source.elf.symbols().filter((symbol) => isExtern(symbol) && !isConstant(symbol.name));
   if (symbols.length === 0) return [];
   const sectionOf = new Map(
     types

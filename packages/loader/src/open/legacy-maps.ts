@@ -24,7 +24,7 @@ interface Entry {
   readonly definition: MapDefinition;
 }
 
-/** The maps of `maps` and `maps/NAME` sections, which hold their definitions as plain numbers. */
+/** The maps of `maps`, `maps/NAME` and `NAME/maps` sections, which hold their definitions as plain numbers. */
 export function readLegacyMaps(
   source: Source,
   types: Btf | undefined,

@@ -7,6 +7,7 @@ import type { ParsedObject } from '../model.js';
 import { readBtfMaps } from './btf-maps.js';
 import { readCodeRelocations } from './code-relocations.js';
 import { completeTypes } from './complete-types.js';
+import { inlinesVariables, readConstants } from './constants.js';
 import { readDebugInfo } from './debug-info.js';
 import { readExterns } from './externs.js';
 import { readCode } from './functions.js';
@@ -51,7 +52,9 @@ function parse(source: Source, name: string): ParsedObject {
   const programs = [...code].flatMap(([section, functions]) => (section.name === '.text' ? [] : functions));
 
   const declaredTypes = readDebugInfo(source, code);
-  const externs = declaredTypes ? readExterns(source, declaredTypes) : [];
+  const constants = declaredTypes && readConstants(source, declaredTypes);
+  const isConstant = (symbol: string): boolean => constants?.variables.has(symbol) ?? false;
+  const externs = declaredTypes ? readExterns(source, declaredTypes, isConstant) : [];
   const types = declaredTypes && completeTypes(source, declaredTypes, externs, subprograms);
 
   const maps = [
@@ -59,15 +62,18 @@ function parse(source: Source, name: string): ParsedObject {
     ...readBtfMaps(source, types),
     ...readDataMaps(source, types, name, externs),
     ...readStructOpsMaps(source, types),
+    ...(constants ? [constants.map] : []),
   ];
   checkMapCount(maps.length);
-  const variables = readVariables(source, types, maps);
+  const variables = [...readVariables(source, types, maps), ...(constants?.variables.values() ?? [])];
 
   const places = placesOf(maps);
   readCodeRelocations(source, code, {
     places,
     arena: maps.find(({ type }) => type === 'arena'),
     externs: new Map(externs.map((extern) => [extern.name, extern])),
+    constants,
+    inlinesVariables: inlinesVariables(source),
     subprograms,
     variables: groupByMap(variables),
   });

@@ -10,7 +10,8 @@ const inFamily = (name: string, family: string): boolean => name === family || n
 
 export function roleOf({ name, type, flags, size }: ElfSection): SectionRole {
   if (name === '.maps') return 'maps';
-  if (name === 'maps' || (name.startsWith('maps/') && !(flags & SectionFlag.execute))) return 'legacy-maps';
+  if (name === 'maps' || (/^maps\/|\/maps$/.test(name) && !(flags & SectionFlag.execute)))
+    return 'legacy-maps';
   if (size === 0 || name === 'license' || name === 'version') return 'other';
   if (type === SectionType.nobits) return inFamily(name, '.bss') ? 'bss' : 'other';
   if (type !== SectionType.progbits) return 'other';
@@ -60,8 +61,8 @@ export class Source {
   }
 
   /** Goes on past something that libbpf refuses. */
-  tolerate(code: NoteCode, errno: number, warning: string): void {
+  tolerate(code: NoteCode, errno: number, warning: string, instead?: string): void {
     if (this.strict) throw new ObjectError('refused-by-libbpf', warning, errno);
-    this.note(code, `libbpf would refuse this object: ${warning}`);
+    this.note(code, `libbpf would refuse this object: ${warning}${instead ? `; ${instead}` : ''}`);
   }
 }
