@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
 
 // Tests import the packages' sources, so that they need no build.
 const conditions = ['@drybpf/source', 'node'];
@@ -12,8 +12,25 @@ const alias = [
   },
 ];
 
+// Files share a worker, so that the packages and the kernels are loaded once. One that calls `vi.mock` needs its own.
+const mocking = ['apps/runner/test/schedule.test.ts', 'packages/linux/test/sources.test.ts'];
+const include = ['{packages,apps,tooling}/*/test/**/*.test.ts'];
+
 export default defineConfig({
   resolve: { conditions, alias },
   ssr: { resolve: { conditions } },
-  test: { include: ['{packages,apps,tooling}/*/test/**/*.test.ts'], testTimeout: 60_000 },
+  test: {
+    // The default leaves a core idle, which is half of a small machine.
+    maxWorkers: '100%',
+    testTimeout: 60_000,
+    unstubEnvs: true,
+    unstubGlobals: true,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'shared', include, exclude: [...defaultExclude, ...mocking], isolate: false },
+      },
+      { extends: true, test: { name: 'isolated', include: mocking } },
+    ],
+  },
 });
