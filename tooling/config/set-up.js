@@ -62,8 +62,9 @@ function bundle(app) {
     'apps/common/src',
     `apps/${app}/src`,
     `apps/${app}/tsup.config.ts`,
+    `apps/${app}/package.json`,
     'packages/linux/kernels',
-    ...['tsup.js', 'launcher.cjs'].map((name) => `tooling/config/${name}`),
+    ...['tsup.js', 'notices.js', 'launcher.cjs'].map((name) => `tooling/config/${name}`),
     'pnpm-lock.yaml',
   ];
   // The build writes this file last.

@@ -1,32 +1,8 @@
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, join } from 'node:path';
 
 /**
- * Writes a package's declarations against those of its dependencies, which are built first.
- * Type errors are `npm run typecheck`'s job; skipping them here makes a build several times cheaper.
- * @returns {Promise<void>}
- */
-async function emitDeclarations() {
-  const { default: ts } = await import('typescript');
-  const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
-  const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, resolve('.'));
-  const { diagnostics } = ts
-    .createProgram(fileNames, {
-      ...options,
-      customConditions: [],
-      declaration: true,
-      emitDeclarationOnly: true,
-      noCheck: true,
-      noEmit: false,
-      rootDir: resolve('src'),
-      outDir: resolve('dist'),
-    })
-    .emit();
-  if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
-}
-
-/**
- * The build of a published package: ESM with types, its dependencies left as imports.
+ * The build of a published package: ESM, its dependencies left as imports. `declarations.js` adds the types.
  * @param {string[]} entry
  * @returns {import('tsup').Options}
  */
@@ -38,7 +14,6 @@ export function library(entry = ['src/index.ts']) {
     clean: true,
     external: [/^#/],
     removeNodeProtocol: false,
-    plugins: [{ name: 'declarations', buildEnd: emitDeclarations }],
   };
 }
 

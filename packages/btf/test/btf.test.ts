@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import * as api from '../src/index.js';
 import {
   Btf,
   BtfBuilder,
@@ -210,27 +209,4 @@ describe('.BTF.ext', () => {
     const sample = sampleObject();
     expect(() => parseBtfExt(patched(sample.ext, offset, word), sample.btf)).toThrow(message);
   });
-});
-
-test('the exported names', () => {
-  expect(Object.keys(api).sort()).toMatchInlineSnapshot(`
-    [
-      "BTF_LIMITS",
-      "Btf",
-      "BtfBuilder",
-      "BtfError",
-      "CORE_RELOCATION_KINDS",
-      "CoreRelocator",
-      "buildBtf",
-      "describeCoreSpec",
-      "essentialName",
-      "isComposite",
-      "isEnum",
-      "isModifier",
-      "kindName",
-      "parseBtfExt",
-      "typesAreCompatible",
-      "validateBtf",
-    ]
-  `);
 });

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { CORE_RELOCATION_KINDS } from '../src/ext.js';
 import {
   Btf,
   BtfBuilder,
   BtfError,
-  CORE_RELOCATION_KINDS,
   CoreRelocator,
   describeCoreSpec,
   parseBtfExt,

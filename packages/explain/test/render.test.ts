@@ -11,10 +11,6 @@ const at = (text, column) => ({
   location: { file: 'a.c', line: 1, column, text },
 });
 
-test('the exports stay', () => {
-  expect(Object.keys(explain).sort()).toMatchSnapshot();
-});
-
 test('without line info, instructions are shown', () => {
   expect(renderDiagnostic(diagnoseAssembly('r2 = *(u32 *)(r1 + 0)\nr0 = *(u8 *)(r2 + 0)\nexit'))).toContain(
     [

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { ProgramFlag } from '@drybpf/uapi';
 import { expect, test } from 'vitest';
 import * as linux from '../src/index.js';
-import * as node from '../src/node.js';
 
 const { loadBundledKernel, ObjectError, openObject, prepareVerification, SettingError, verifyObject } = linux;
 const example = (name) => readFileSync(new URL(`../../../examples/${name}.bpf.o`, import.meta.url));
@@ -62,8 +61,4 @@ test('the per-program form gives the request, and takes flags and an observer', 
   });
   expect(report.request.flags).toBe(strictAlignment | testRegisterInvariants);
   expect(steps).toBe(74);
-});
-
-test('exports', () => {
-  expect([Object.keys(linux).sort(), Object.keys(node).sort()]).toMatchSnapshot();
 });

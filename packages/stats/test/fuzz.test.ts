@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as stats from '../src/index.js';
-import * as text from '../src/text.js';
 
 const { formatComparison, formatResults, FORMATS, parseFilter, readCsv, selectsName, TextError } = stats;
 const RUNS = { seed: 1, numRuns: 1500 };
@@ -65,8 +64,4 @@ test('a glob matches what its regular expression does', () => {
     expect(selectsName([parseFilter(`/${glob}`)], 'file', name)).toBe(expected);
   });
   fc.assert(property, RUNS);
-});
-
-test('exports', () => {
-  expect([Object.keys(stats).sort(), Object.keys(text).sort()]).toMatchSnapshot();
 });

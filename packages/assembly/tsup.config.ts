@@ -1,0 +1,3 @@
+import { library } from '@drybpf/config/tsup';
+
+export default library();
