@@ -4,8 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-// The detour keeps the path right when another tool in tooling/ bundles this file.
-const SOURCE = new URL('../../replay/guest/load.c', import.meta.url);
+// This file runs from replay/src, or in a bundle in the dist/chunks of any tool in tooling/.
+const TOOLING = new URL(import.meta.url.endsWith('.ts') ? '../../' : '../../../', import.meta.url);
+const SOURCE = new URL('replay/guest/load.c', TOOLING);
 
 export interface KernelAnswer {
   /** `set-up` when the kernel refused a map, the types or the target program, and never saw this program. */
