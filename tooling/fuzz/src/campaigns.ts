@@ -8,6 +8,7 @@ import { readFixtures } from './inputs/fixtures.js';
 import { TARGETS, tryInput } from './inputs/try-input.js';
 import { Watchdog } from './inputs/watchdog.js';
 import { type Case, printCase } from './programs/case.js';
+import { featuresOf } from './programs/features.js';
 import { generateCase } from './programs/generate.js';
 import { Random } from './random.js';
 import { type Judge, shrink } from './shrink.js';
@@ -19,6 +20,7 @@ export interface Campaign {
   readonly count: number;
   /** Whether findings are shrunk. */
   readonly shrink?: boolean;
+  readonly budget?: number;
 }
 
 const PROGRAMS_PER_BOOT = 5000;
@@ -34,12 +36,22 @@ class Totals {
     return this.counts.get(name) ?? 0;
   }
 
-  toString(): string {
+  join(separator: string): string {
     return [...this.counts]
       .map(([name, count]) => `${name}: ${count}`)
       .sort()
-      .join(', ');
+      .join(separator);
   }
+}
+
+function caseAt({ seed, budget }: Campaign, index: number): Case {
+  return { ...generateCase(new Random(seed, index)), budget };
+}
+
+function countVerdict(totals: Totals, program: Case, verdict: string): void {
+  totals.add(verdict);
+  if (verdict === 'over budget') return;
+  for (const feature of featuresOf(program)) totals.add(`${verdict} with ${feature}`);
 }
 
 function printFinding(program: Case, kernel: Kernel, campaign: Campaign, judge: Judge): void {
@@ -47,15 +59,16 @@ function printFinding(program: Case, kernel: Kernel, campaign: Campaign, judge: 
 }
 
 export function soundnessCampaign(campaign: Campaign, kernel: Kernel): number {
-  const { seed, first, count } = campaign;
+  const { first, count } = campaign;
   const totals = new Totals();
   for (let index = first; index < first + count; index++) {
-    const program = generateCase(new Random(seed, index));
-    const { verdict, paths, walked, covered, problem } = checkSoundness(program, kernel);
-    totals.add(verdict);
+    const program = caseAt(campaign, index);
+    const { verdict, paths, walked, covered, problem, isInherited = false } = checkSoundness(program, kernel);
+    countVerdict(totals, program, verdict);
     totals.add('success on 4 paths or more', Number(paths >= 4));
     totals.add('steps on walked paths', walked);
     totals.add('steps beyond pruning', covered);
+    totals.add('with the known flaw of Linux', Number(isInherited));
     totals.add('unsound', Number(problem !== undefined));
     if (problem === undefined) continue;
     console.log(`case ${index}: ${problem}`);
@@ -63,18 +76,18 @@ export function soundnessCampaign(campaign: Campaign, kernel: Kernel): number {
       programs.map((smaller) => checkSoundness(smaller, kernel).problem !== undefined),
     );
   }
-  console.log(String(totals));
+  console.log(totals.join('\n'));
   return totals.of('unsound');
 }
 
 export function kernelCampaign(campaign: Campaign, kernel: Kernel, guest: readonly string[]): number {
-  const { seed, first, count } = campaign;
+  const { first, count } = campaign;
   const totals = new Totals();
   for (let start = first; start < first + count; start += PROGRAMS_PER_BOOT) {
     const length = Math.min(PROGRAMS_PER_BOOT, first + count - start);
-    const programs = Array.from({ length }, (_, at) => generateCase(new Random(seed, start + at)));
+    const programs = Array.from({ length }, (_, at) => caseAt(campaign, start + at));
     for (const [at, { verdict, difference }] of compareWithKernel(programs, kernel, guest).entries()) {
-      totals.add(verdict);
+      countVerdict(totals, programs[at], verdict);
       totals.add('different', Number(difference !== undefined));
       if (!difference) continue;
       console.log(
@@ -86,8 +99,9 @@ export function kernelCampaign(campaign: Campaign, kernel: Kernel, guest: readon
         ),
       );
     }
-    console.log(String(totals));
+    console.log(`${start + length - first} of ${count} programs done`);
   }
+  console.log(totals.join('\n'));
   return totals.of('different');
 }
 
@@ -122,7 +136,7 @@ export async function inputCampaign(
     }
     await watchdog.stop();
     console.log(
-      `${name}: ${String(totals)}; slowest: case ${slowest.index}, ${slowest.milliseconds} ms of CPU`,
+      `${name}: ${totals.join(', ')}; slowest: case ${slowest.index}, ${slowest.milliseconds} ms of CPU`,
     );
   }
   if (problems === 0) rmSync(scratch, { recursive: true });

@@ -1,4 +1,4 @@
-// Shrunk programs on which the verifier once differed from Linux 6.12. `replay` confirms the answers.
+// Shrunk programs that the campaigns found, with the answers of Linux 6.12. `replay` confirms them.
 import { verifyAssembly } from '@drybpf/test-kit';
 import { describe, expect, test } from 'vitest';
 
@@ -44,5 +44,30 @@ describe('a callback that is never called', () => {
     // `third` has 7 slots, and 18 more once its loop is inlined.
     expect(verifyAssembly(source(7))).toBeRejected(LOST);
     expect(verifyAssembly(source(25))).toBeAccepted();
+  });
+});
+
+// A flaw of Linux's that we keep: with the top bit set, r3 is negative and r0 is not, so a run reads through r0.
+describe('a sign-extending fill', () => {
+  const source = (unlink) => `
+    call bpf_get_prandom_u32
+    w0 = w0
+    *(u64 *)(r10 - 8) = r0
+    r3 = *(s32 *)(r10 - 8)
+    ${unlink}
+    if r3 s>= 0 goto out
+    if r0 s< 0 goto out
+    r0 = *(u64 *)(r0 + 0)
+    out:
+    r0 = 0
+    exit
+  `;
+
+  test('stays linked to the register that was spilled', () => {
+    expect(verifyAssembly(source(''))).toBeAccepted();
+  });
+
+  test('is unlinked by arithmetic', () => {
+    expect(verifyAssembly(source('r3 -= 0'))).toBeRejected("R0 invalid mem access 'scalar'");
   });
 });

@@ -57,6 +57,19 @@ describe('the check notices when the run is of another program than was verified
   });
 });
 
+test("Linux's own flaw is told from ours", () => {
+  const source = `r1 = map[input][0]+0
+r0 = *(u32 *)(r1 + 16)
+*(u64 *)(r10 - 8) = r0
+r3 = *(s32 *)(r10 - 8)
+if r3 != 40 goto +0
+exit`;
+  expect(checkSoundness({ type: 'xdp', source }, kernel)).toMatchObject({
+    isInherited: true,
+    problem: undefined,
+  });
+});
+
 test('shrinking leaves only the lines that matter', () => {
   const program = { source: `${'r0 = 0\n'.repeat(9)}r9 = 1\nif r9 > 0 goto end\nr0 = 1\nend:\nexit` };
   const judge = (programs) => programs.map(({ source }) => /^r9 = .*^exit/ms.test(source));

@@ -1,12 +1,14 @@
 import { Btf, BtfError, parseBtfExt, validateBtf } from '@drybpf/btf';
 import { ElfError, readElf } from '@drybpf/elf';
 import { decode, encode, type Instruction, instruction, printProgram, withFields } from '@drybpf/isa';
-import { ObjectError, verifyObject } from '@drybpf/linux';
+import { standardModels } from '@drybpf/linux';
 import { PcapError, readPcap } from '@drybpf/runtime';
 import { PROGRAM_TYPES } from '@drybpf/uapi';
+import { verifyProgram } from '@drybpf/verifier';
 import { requestOf, verifyWithinBudget } from '../programs/case.js';
 import { generateCase } from '../programs/generate.js';
 import type { Random } from '../random.js';
+import { explainFully } from './explain.js';
 import type { Fixture } from './fixtures.js';
 import { mutateBinary } from './mutate.js';
 import type { Target } from './target.js';
@@ -56,17 +58,6 @@ export const btfExt: Target = {
   },
 };
 
-export const object: Target = {
-  isRefusal: (error) => error instanceof ObjectError,
-  trial(random, { fixtures, kernel }) {
-    const { bytes, spans } = random.pick(fixtures);
-    const input = mutateBinary(random, bytes, spans);
-    const log = { level: random.pick([0, 0, 1] as const) };
-    const capabilities = random.chance(0.1) ? [] : undefined;
-    return { input, run: () => verifyObject(input, { kernel, log, capabilities }) };
-  },
-};
-
 function changeInstruction(random: Random, old: Instruction, other: Instruction): Instruction {
   const near = random.between(-12, 12);
   return random.pick([
@@ -94,10 +85,16 @@ export const instructions: Target = {
     const input = random.chance(0.05) ? random.bytes(8 * random.below(8)) : encode(changed);
     const type = random.chance(0.2) ? random.pick(PROGRAM_TYPES) : request.type;
     const attachType = type === request.type ? request.attachType : undefined;
-    const run = (): unknown => [
-      printProgram(decode(input)),
-      verifyWithinBudget({ ...request, type, attachType, instructions: decode(input) }, kernel, program),
-    ];
+    const run = (): unknown => {
+      const mutated = { ...request, type, attachType, instructions: decode(input) };
+      const listing = printProgram(mutated.instructions);
+      const result = verifyWithinBudget(mutated, kernel, program);
+      if (!result) return listing;
+      const options = { kernel, capabilities: program.capabilities, models: standardModels };
+      return explainFully({ ...result, request: mutated }, kernel, (observer) =>
+        verifyProgram(mutated, { ...options, observer }),
+      );
+    };
     return { input, run };
   },
 };

@@ -1,8 +1,9 @@
 import * as binary from './binary-targets.js';
+import * as objects from './object-targets.js';
 import type { Target, Trial } from './target.js';
 import * as text from './text-targets.js';
 
-export const TARGETS: Readonly<Record<string, Target>> = { ...binary, ...text };
+export const TARGETS: Readonly<Record<string, Target>> = { ...binary, ...objects, ...text };
 
 const MAX_GROWTH_KIB = 256 * 1024;
 

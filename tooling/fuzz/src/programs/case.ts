@@ -6,13 +6,15 @@ import { type Observer, type VerifierResult, verifyProgram } from '@drybpf/verif
 /** A program, and how it is loaded. */
 export interface Case extends Pick<RequestOptions, 'type' | 'capabilities' | 'flags'> {
   readonly source: string;
+  /** In place of `BUDGET`. */
+  readonly budget?: number;
 }
 
 /** The bytes of each map value, and of each function's scratch area at the top of its stack. */
 export const AREA = 32;
 
 /** A program that takes more instructions than this is set aside: one of them costs as much as thousands of others. */
-const BUDGET = 10_000;
+export const BUDGET = 10_000;
 
 class OverBudget extends Error {}
 
@@ -36,13 +38,13 @@ export function requestOf({ source, ...options }: Case, kernel: Kernel): LoadReq
 export function verifyWithinBudget(
   request: LoadRequest,
   kernel: Kernel,
-  { capabilities }: Pick<Case, 'capabilities'>,
+  { capabilities, budget = BUDGET }: Omit<Case, 'source'>,
   watch?: Observer['step'],
 ): VerifierResult | undefined {
   let steps = 0;
   const observer: Observer = {
     step(insn, depth, snapshot) {
-      if (++steps > BUDGET) throw new OverBudget();
+      if (++steps > budget) throw new OverBudget();
       watch?.(insn, depth, snapshot);
     },
   };

@@ -21,6 +21,8 @@ export interface Runs {
 export interface Soundness extends Runs {
   readonly verdict: VerifierResult['verdict'] | 'over budget';
   readonly paths: number;
+  /** Whether the program shows a flaw that Linux has too, and no other. */
+  readonly isInherited?: boolean;
 }
 
 /** Values on either side of the program's own constants take both sides of its branches. */
@@ -64,10 +66,22 @@ export function checkRuns(request: LoadRequest, exploration: Exploration, kernel
   return steps;
 }
 
-export function checkSoundness(program: Case, kernel: Kernel): Soundness {
+function checkProgram(program: Case, kernel: Kernel): Soundness {
   const request = requestOf(program, kernel);
   const exploration = new Exploration();
   const verdict = verifyWithinBudget(request, kernel, program, exploration.step)?.verdict ?? 'over budget';
   if (verdict !== 'success') return { verdict, paths: 0, walked: 0, covered: 0 };
   return { verdict, paths: exploration.paths, ...checkRuns(request, exploration, kernel) };
+}
+
+/** Linux leaves a sign-extending fill linked to what was spilled. Arithmetic cuts the link. */
+function withoutKnownFlaws(program: Case): Case {
+  return { ...program, source: program.source.replace(/^(r\d) = \*\(s\d+ \*\).*$/gm, '$&\n$1 -= 0') };
+}
+
+export function checkSoundness(program: Case, kernel: Kernel): Soundness {
+  const result = checkProgram(program, kernel);
+  if (result.problem === undefined) return result;
+  const { problem } = checkProgram(withoutKnownFlaws(program), kernel);
+  return problem === undefined ? { ...result, problem, isInherited: true } : result;
 }
