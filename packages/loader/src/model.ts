@@ -1,4 +1,5 @@
 import type { Btf, CoreRelocation, FuncType, VarType } from '@drybpf/btf';
+import { isSubprogramCall, type Instruction } from '@drybpf/isa';
 import type { FuncInfo, LineInfo } from '@drybpf/uapi';
 import type { BpfObject, ObjectMap, ObjectProgram } from './api/object.js';
 import { lastAtOrBefore } from './search.js';
@@ -34,8 +35,8 @@ export type Relocation =
   /** The number that those bytes of the map start with, in place of their address. */
   | { readonly kind: 'constant'; readonly map: ParsedMap; readonly offset: number; readonly size: number }
   | { readonly kind: 'extern'; readonly extern: Extern }
-  /** `target` is the index of an instruction of `.text`. */
-  | { readonly kind: 'subprogram'; readonly target: number };
+  /** Without `callee` if no function is at that place. */
+  | { readonly kind: 'subprogram'; readonly callee: ParsedFunction | undefined };
 
 export interface ParsedMap extends ObjectMap {
   /** The name that libbpf uses in warnings and, cut short, gives the kernel. */
@@ -90,6 +91,11 @@ export function isGlobalData({ origin }: ObjectMap): boolean {
 
 export function holdsMaps({ type }: Pick<ObjectMap, 'type'>): boolean {
   return type === 'array_of_maps' || type === 'hash_of_maps';
+}
+
+/** libbpf leaves a call with stray fields for the verifier to refuse. */
+export function isPlainCall(insn: Instruction): boolean {
+  return isSubprogramCall(insn) && insn.dst === 0 && insn.off === 0;
 }
 
 /** The function that holds an instruction, among those of one section in order of `start`. */

@@ -40,6 +40,7 @@ describe('other loaders', () => {
     expect(map.inner).toMatchObject({ type: 'hash', valueSize: 16 });
     expect([...definition.slots]).toEqual([[1, 'inner']]);
     expect([...createdMap('legacy', 'jumps').definition.slots]).toEqual([[5, 'tail']]);
+    expect(createdMap('legacy', 'events').map).toMatchObject({ keySize: 4, valueSize: 4 });
     expect(link('legacy', 'entry').request.maps[0].name).toBe('jumps');
     expect(link('legacy', 'tail', { type: 'tc' }).request.maps).toMatchObject([
       { name: 'brief', valueSize: 8 },
@@ -85,6 +86,20 @@ describe('other loaders', () => {
     expect(link('decoder', 'decode', { type: 'lirc_mode2' }).request.maps).toMatchObject([{ name: 'state' }]);
     expect(wideNumbers('decoder', 'decode')).toEqual([[560, 0]]);
     expect(wideNumbers('decoder', 'decode', 'pulse = 900')).toEqual([[900, 0]]);
+  });
+
+  test('functions outside .text are called, and are no programs', () => {
+    const names = (functions: readonly { name: string }[]) => functions.map(({ name }) => name).sort();
+    const { programs, subprograms } = open('function_sections');
+    expect(names(programs)).toEqual(['filter']);
+    expect(names(subprograms)).toEqual(['doubled', 'incremented', 'neighbour']);
+    const { btf, funcInfo, instructions } = link('function_sections', 'filter').request;
+    const nameAt = new Map(funcInfo.map(({ insn, typeId }) => [insn, btf?.types.type(typeId).name]));
+    const callees = instructions.flatMap((insn, at) =>
+      isSubprogramCall(insn) ? nameAt.get(at + insn.imm + 1) : [],
+    );
+    expect(callees).toEqual(['doubled', 'incremented', 'neighbour']);
+    expect(notesOf('function_sections')).toEqual(['static-program', 'call-outside-text']);
   });
 
   test('strict refuses what libbpf does', () => {

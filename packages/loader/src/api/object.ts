@@ -12,6 +12,7 @@ export interface OpenOptions {
 export type NoteCode =
   | 'legacy-maps'
   | 'static-program'
+  | 'call-outside-text'
   | 'static-map'
   | 'private-pinning'
   | 'unknown-map-field'
@@ -95,7 +96,7 @@ export interface BpfObject {
   readonly bigEndian: boolean;
   /** In libbpf's order: by section, then by offset. */
   readonly programs: readonly ObjectProgram[];
-  /** The functions of `.text`. */
+  /** The functions of `.text`, and any others that are there only to be called. */
   readonly subprograms: readonly ObjectFunction[];
   readonly maps: readonly ObjectMap[];
   readonly variables: readonly ObjectVariable[];

@@ -59,7 +59,7 @@ export function createLinker(
     const shared = subprogramCode();
     const own = relocate([program]);
     const callback = findExceptionCallback(object, exceptionTags(), program);
-    const layout = layOut(callback ? [program, callback] : [program], object.subprograms);
+    const layout = layOut(callback ? [program, callback] : [program]);
     const debugInfo = linkDebugInfo(program, layout);
     const { btf, notes: btfNotes } = stages.btf();
     notes.push(...btfNotes);

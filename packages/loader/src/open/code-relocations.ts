@@ -3,7 +3,7 @@ import { INSTRUCTION_SIZE, isWideLoad, Opcode, PseudoCall, type Instruction } fr
 import { ObjectError } from '../api/errors.js';
 import type { ObjectVariable } from '../api/object.js';
 import { LibbpfErrno } from '../errno.js';
-import { functionAt, type Extern, type ParsedFunction, type ParsedMap, type Relocation } from '../model.js';
+import { functionAt, type Extern, type ParsedMap, type Relocation } from '../model.js';
 import { lastAtOrBefore } from '../search.js';
 import type { Constants } from './constants.js';
 import { isExtern } from './externs.js';
@@ -20,7 +20,7 @@ export interface Targets {
   readonly externs: ReadonlyMap<string, Extern>;
   readonly constants: Constants | undefined;
   readonly inlinesVariables: boolean;
-  readonly subprograms: readonly ParsedFunction[];
+  readonly code: Code;
   /** By map name, in order of offset. */
   readonly variables: ReadonlyMap<string, readonly ObjectVariable[]>;
 }
@@ -32,13 +32,12 @@ interface Site {
   readonly symbolName: string;
   readonly section: ElfSection | undefined;
   readonly invalid: (problem: string) => ObjectError;
+  /** Goes on past a reference to a function outside `.text`. */
+  readonly tolerate: (problem: string) => void;
 }
 
 /** Works out what each relocated instruction refers to. Linking fills in the numbers. */
 export function readCodeRelocations(source: Source, code: Code, targets: Targets): void {
-  const isFromGcc = new TextDecoder()
-    .decode(source.elf.section('.comment')?.data.subarray(0, 64))
-    .includes('GCC:');
   for (const [codeSection, functions] of code) {
     for (const [ordinal, { offset, symbol }] of source.elf.relocations(codeSection).entries()) {
       if (offset % INSTRUCTION_SIZE || offset >= codeSection.size) {
@@ -54,6 +53,10 @@ export function readCodeRelocations(source: Source, code: Code, targets: Targets
       const invalid = (problem: string): ObjectError =>
         new ObjectError('invalid-relocation', `prog '${owner.name}': ${problem}`, LibbpfErrno.RELOC, place);
 
+      const tolerate = (problem: string): void => {
+        source.tolerate('call-outside-text', LibbpfErrno.RELOC, `prog '${owner.name}': ${problem}`);
+      };
+
       const insn = owner.instructions[index];
       const isWholeLoad = isWideLoad(insn) && index + 1 < owner.instructions.length;
       if (insn.code !== Opcode.CALL && !isWholeLoad) {
@@ -61,8 +64,8 @@ export function readCodeRelocations(source: Source, code: Code, targets: Targets
           `invalid relo against '${symbolName}' for insns[${index}].code 0x${insn.code.toString(16)}`,
         );
       }
-      const relocation = classify({ index, insn, symbol, symbolName, section, invalid }, targets);
-      if (isFromGcc && relocation.kind !== 'map' && hasOffsetTwice(insn, symbol))
+      const relocation = classify({ index, insn, symbol, symbolName, section, invalid, tolerate }, targets);
+      if (source.isFromGcc && relocation.kind !== 'map' && hasOffsetTwice(insn, symbol))
         source.note('doubled-offset', doubledOffset(symbolName));
       owner.relocations.set(index, relocation);
       owner.references.set(index, nameOf(relocation, targets) ?? symbolName);
@@ -85,7 +88,7 @@ function classify(site: Site, targets: Targets): Relocation {
   const { insn, symbol, symbolName, section, invalid } = site;
   const extern = isExtern(symbol) && targets.externs.get(symbol.name);
   if (extern) return { kind: 'extern', extern };
-  if (insn.code === Opcode.CALL) return classifyCall(site);
+  if (insn.code === Opcode.CALL) return classifyCall(site, targets.code);
   const { constants } = targets;
   const constant = isExtern(symbol) && constants?.variables.get(symbol.name);
   if (constants && constant)
@@ -96,8 +99,12 @@ function classify(site: Site, targets: Targets): Relocation {
   }
 
   const offset = symbol.value + insn.imm;
-  if (section.name === '.text') {
-    if (offset % INSTRUCTION_SIZE === 0) return { kind: 'subprogram', target: offset / INSTRUCTION_SIZE };
+  const functions = targets.code.get(section);
+  if (functions || section.name === '.text') {
+    if (section.name !== '.text')
+      site.tolerate(`bad map relo against '${symbolName}' in section '${section.name}'`);
+    if (offset % INSTRUCTION_SIZE === 0)
+      return { kind: 'subprogram', callee: functionAt(functions ?? [], offset / INSTRUCTION_SIZE) };
     throw invalid(`bad subprog addr relo against '${symbolName}' at offset ${symbol.value}+${insn.imm}`);
   }
   switch (roleOf(section)) {
@@ -125,23 +132,34 @@ function classify(site: Site, targets: Targets): Relocation {
   }
 }
 
-function classifyCall({ insn, symbol, symbolName, section, invalid }: Site): Relocation {
+function classifyCall(
+  { insn, symbol, symbolName, section, invalid, tolerate }: Site,
+  code: Code,
+): Relocation {
   if (insn.src !== PseudoCall.SUBPROGRAM) throw invalid('incorrect bpf_call opcode');
   const bad = `bad call relo against '${symbolName}'`;
-  if (section?.name !== '.text') throw invalid(`${bad} in section '${section?.name ?? ''}'`);
+  const functions = section && code.get(section);
+  if (section?.name !== '.text') {
+    const problem = `${bad} in section '${section?.name ?? ''}'`;
+    if (!functions) throw invalid(problem);
+    tolerate(problem);
+  }
   if (symbol.value % INSTRUCTION_SIZE) throw invalid(`${bad} at offset ${symbol.value}`);
-  return { kind: 'subprogram', target: symbol.value / INSTRUCTION_SIZE + insn.imm + 1 };
+  return {
+    kind: 'subprogram',
+    callee: functionAt(functions ?? [], symbol.value / INSTRUCTION_SIZE + insn.imm + 1),
+  };
 }
 
 /** A reference to something static names only its section, so look for what lies there. */
-function nameOf(relocation: Relocation, { subprograms, variables }: Targets): string | undefined {
+function nameOf(relocation: Relocation, { variables }: Targets): string | undefined {
   switch (relocation.kind) {
     case 'extern':
       return relocation.extern.name;
     case 'map':
       return relocation.map.name;
     case 'subprogram':
-      return functionAt(subprograms, relocation.target)?.name;
+      return relocation.callee?.name;
     case 'constant':
     case 'data': {
       const { map, offset } = relocation;

@@ -20,6 +20,8 @@ export interface Constants {
 
 /** The symbols that only inline assembly names, as in `%0 = NAME ll`. cilium/ebpf leaves them 0 unless told. */
 export function readConstants(source: Source, types: Btf): Constants | undefined {
+  // GCC 12 leaves true externs out of its BTF.
+  if (source.isFromGcc) return undefined;
   const isUndeclared = (symbol: ElfSymbol): boolean =>
     isExtern(symbol) &&
     symbol.binding === SymbolBinding.global &&

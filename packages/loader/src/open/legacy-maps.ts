@@ -15,6 +15,7 @@ import type { Source } from './source.js';
 const SHORTEST = 16;
 const ELF_MAP_WORDS = 9;
 const Word = { id: 5, innerMapIndex: 5, innerId: 7, innerSlot: 8 } as const;
+const WORD_SIZE = 4;
 const NO_SLOT = 0xffff;
 
 interface Entry {
@@ -90,7 +91,14 @@ function readEntry(
   // BPF_ANNOTATE_KV_PAIR gives a legacy map its types, which a value with a spin lock needs.
   const pair = types?.find(`____btf_map_${name}`, 'struct')?.members;
   const typeIds = pair?.length === 2 ? { keyTypeId: pair[0].type, valueTypeId: pair[1].type } : {};
-  const sizes = { keySize, valueSize, maxEntries };
+  // cilium/ebpf fills in the sizes that can only be those of a CPU's number or a descriptor.
+  const isPerfArray = mapTypeOf(type) === 'perf_event_array';
+  const holdsDescriptors = isPerfArray || holdsMaps({ type: mapTypeOf(type) });
+  const sizes = {
+    keySize: keySize || (isPerfArray ? WORD_SIZE : 0),
+    valueSize: valueSize || (holdsDescriptors ? WORD_SIZE : 0),
+    maxEntries,
+  };
   const definition = { ...EMPTY_DEFINITION, type: mapTypeOf(type), ...sizes, flags, ...typeIds };
   return { name, place: { section: section.index, offset, size }, words, definition };
 }

@@ -18,6 +18,7 @@ import { readMapSlots } from './map-slots.js';
 import { checkMapCount } from './new-map.js';
 import { Source } from './source.js';
 import { readStructOpsMaps, readStructOpsMembers } from './struct-ops.js';
+import { isTextSection, readLocalCalls, splitFunctions } from './subprograms.js';
 
 const LICENSE_LENGTH = 63;
 
@@ -48,17 +49,17 @@ function parse(source: Source, name: string): ParsedObject {
     source.note('big-endian', 'a big-endian object, which libbpf loads only on a big-endian kernel');
   const license = readLicense(source.elf);
   const code = readCode(source);
-  const subprograms = code.get(source.elf.section('.text') ?? source.elf.sections[0]) ?? [];
-  const programs = [...code].flatMap(([section, functions]) => (section.name === '.text' ? [] : functions));
+  const functions = [...code.values()].flat();
+  const inText = functions.filter(({ section }) => isTextSection(section));
 
   const declaredTypes = readDebugInfo(source, code);
   const constants = declaredTypes && readConstants(source, declaredTypes);
   const isConstant = (symbol: string): boolean => constants?.variables.has(symbol) ?? false;
   const externs = declaredTypes ? readExterns(source, declaredTypes, isConstant) : [];
-  const types = declaredTypes && completeTypes(source, declaredTypes, externs, subprograms);
+  const types = declaredTypes && completeTypes(source, declaredTypes, externs, inText);
 
   const maps = [
-    ...readLegacyMaps(source, types, programs),
+    ...readLegacyMaps(source, types, functions),
     ...readBtfMaps(source, types),
     ...readDataMaps(source, types, name, externs),
     ...readStructOpsMaps(source, types),
@@ -74,9 +75,11 @@ function parse(source: Source, name: string): ParsedObject {
     externs: new Map(externs.map((extern) => [extern.name, extern])),
     constants,
     inlinesVariables: inlinesVariables(source),
-    subprograms,
+    code,
     variables: groupByMap(variables),
   });
+  readLocalCalls(code);
+  const { programs, subprograms } = splitFunctions(code);
   readMapSlots(source, code, places);
   if (types) readStructOpsMembers(source, types, code, places);
 

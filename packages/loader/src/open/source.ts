@@ -26,6 +26,7 @@ export function roleOf({ name, type, flags, size }: ElfSection): SectionRole {
 export class Source {
   readonly notes: Note[] = [];
   readonly bigEndian: boolean;
+  readonly isFromGcc: boolean;
   private readonly symbolsBySection = new Map<number, ElfSymbol[]>();
 
   constructor(
@@ -33,6 +34,7 @@ export class Source {
     private readonly strict: boolean,
   ) {
     this.bigEndian = elf.header.bigEndian;
+    this.isFromGcc = new TextDecoder().decode(elf.section('.comment')?.data.subarray(0, 64)).includes('GCC:');
     if (elf.symbols().length === 0) {
       throw new ObjectError(
         'malformed-elf',
