@@ -1,6 +1,8 @@
 import { earlierKernel, kernel } from '@drybpf/test-kit';
 import { ProgramFlag } from '@drybpf/uapi';
 import { describe, expect, test } from 'vitest';
+import { schedExtKernel } from '../../linux/test/newer/sched-ext-kernel.js';
+import { next } from '../../linux/test/newer/support.js';
 import { kfuncModels } from '../src/index.js';
 import { verifier } from './support.js';
 
@@ -26,14 +28,12 @@ test.each([
   expect(verify(`call ${kfunc}`, refused)).toBeRejected(message);
 });
 
-test('every kfunc in the tables exists, but for those that the bundled kernels leave out', () => {
+test('every kfunc in the tables exists, but for those of HID, which the bundled kernels leave out', () => {
   const exists = (name) =>
-    [earlierKernel.vmlinux, kernel.vmlinux, ...kernel.modules.map(({ types }) => types)].some((btf) =>
-      btf.find(name, 'func'),
-    );
+    [earlierKernel, next, schedExtKernel].some(({ vmlinux }) => vmlinux.find(name, 'func')) ||
+    kernel.modules.some(({ types }) => types.find(name, 'func'));
   const names = kfuncModels.flatMap((model) => Object.keys(model.kfuncs ?? {}));
-  const leftOut = /^hid_bpf_|scx_|^bpf_(local_irq|qdisc)_|^bpf_(skb_get_hash|kfree_skb)$/;
-  const missing = names.filter((name) => !leftOut.test(name) && !exists(name));
+  const missing = names.filter((name) => !name.startsWith('hid_bpf_') && !exists(name));
   expect(missing).toEqual([]);
 });
 

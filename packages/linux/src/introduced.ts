@@ -95,9 +95,14 @@ export const INTRODUCED: Readonly<Record<keyof Behaviours, string>> = {
   logsSourcePlaces: '6.9',
 
   hasIrqFlags: '6.14',
+  checksExitsAlike: '6.14',
   hasOrderedAccess: '6.15',
   passesReferencesToStructOps: '6.15',
   knowsSleepingFunctions: '6.15',
   passesProgramToKfuncs: '6.16',
   hasQdiscOps: '6.16',
+  outgrowsModel: '6.17',
 };
+
+/** The first series that has every rule. */
+export const NEWEST_SERIES = '6.16';

@@ -58,19 +58,20 @@ export function findOption(config: string, name: string): string | undefined {
   return undefined;
 }
 
+export function lazyModule(name: string, read: () => Btf): KernelModule {
+  const types = once(read);
+  return {
+    name,
+    get types() {
+      return types();
+    },
+  };
+}
+
 export function createKernel(source: KernelSource): LinuxKernel {
   const { name: profile, behaviours } = profileFor(source.release);
   const vmlinux = once(() => source.types('vmlinux'));
   const config = once(() => source.config());
-  const moduleOf = (name: string): KernelModule => {
-    const types = once(() => source.types(name, vmlinux()));
-    return {
-      name,
-      get types() {
-        return types();
-      },
-    };
-  };
   return {
     release: source.release,
     arch: source.arch,
@@ -80,7 +81,7 @@ export function createKernel(source: KernelSource): LinuxKernel {
     get vmlinux() {
       return vmlinux();
     },
-    modules: source.modules.map(moduleOf),
+    modules: source.modules.map((name) => lazyModule(name, () => source.types(name, vmlinux()))),
     config: memoise((name: string) => findOption(config(), name)),
     hasSymbol: memoise((name: string) => source.hasSymbol(name)),
     symbolAddress: memoise((name: string) => source.symbolAddress?.(name)),

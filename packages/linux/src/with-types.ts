@@ -1,6 +1,5 @@
 import { BtfBuilder, type Btf, type BtfType, type TypeSpec } from '@drybpf/btf';
-import type { KernelModule } from '@drybpf/uapi';
-import { deriveKernel, once, type LinuxKernel } from './kernel.js';
+import { deriveKernel, lazyModule, once, type LinuxKernel } from './kernel.js';
 
 function renumber(type: Exclude<BtfType, { kind: 'void' }>, moved: (id: number) => number): TypeSpec {
   const entry = <T extends { readonly type: number }>(part: T): T => ({ ...part, type: moved(part.type) });
@@ -21,29 +20,13 @@ function rebase(types: Btf, base: Btf): Btf {
   return builder.build();
 }
 
-/**
- * The kernel with changed types, which are made when they are first read. A change keeps every id that there
- * was. `changeModule` is given a module's types on top of the new `vmlinux`.
- */
-export function withTypes(
-  kernel: LinuxKernel,
-  change: (vmlinux: Btf) => Btf,
-  changeModule: (types: Btf, name: string) => Btf = (types) => types,
-): LinuxKernel {
+/** The kernel with changed types, which are made when they are first read. A change keeps every id that there was. */
+export function withTypes(kernel: LinuxKernel, change: (vmlinux: Btf) => Btf): LinuxKernel {
   const vmlinux = once(() => change(kernel.vmlinux));
-  const moduleOf = (module: KernelModule): KernelModule => {
-    const types = once(() => changeModule(rebase(module.types, vmlinux()), module.name));
-    return {
-      name: module.name,
-      get types() {
-        return types();
-      },
-    };
-  };
   return deriveKernel(kernel, {
     get vmlinux() {
       return vmlinux();
     },
-    modules: kernel.modules.map(moduleOf),
+    modules: kernel.modules.map((module) => lazyModule(module.name, () => rebase(module.types, vmlinux()))),
   });
 }

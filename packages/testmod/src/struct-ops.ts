@@ -1,5 +1,5 @@
 // One model for each register_bpf_struct_ops(). `rules` stands for the type's bpf_verifier_ops.
-import { defineStructOps, type Register, type Reporter } from '@drybpf/verifier';
+import { defineStructOps, type Register, type Reporter, type StructOpsModel } from '@drybpf/verifier';
 
 /** `sizeof(struct st_ops_args)` */
 const ARGS_SIZE = 8;
@@ -13,18 +13,23 @@ function writeArgs(_object: Register, off: number, size: number, reporter: Repor
   }
 }
 
+/** These types got helpers when the module came to test a tail call beside a `__ref` argument. */
+const plainRules: StructOpsModel['rules'] = (_defaults, { kernel }) => ({
+  helpers: kernel.behaviours.passesReferencesToStructOps ? 'base' : 'none',
+});
+
 export const structOpsTypes = [
   defineStructOps({
     module: 'bpf_testmod',
     name: 'bpf_testmod_ops',
     // It has no CFI stub. The stub of `test_maybe_null` has a `__nullable` parameter, which BTF shows.
     unsupportedMembers: ['unsupported_ops'],
-    rules: () => ({ helpers: 'none' }),
+    rules: plainRules,
   }),
   defineStructOps({
     module: 'bpf_testmod',
     name: 'bpf_testmod_ops2',
-    rules: () => ({ helpers: 'none' }),
+    rules: plainRules,
   }),
   defineStructOps({
     module: 'bpf_testmod',

@@ -200,6 +200,8 @@ interface LogBehaviours {
 interface NewerBehaviours {
   /** Kfuncs disable interrupts, and keep the earlier state in a flag on the stack. */
   readonly hasIrqFlags: boolean;
+  /** An exit is checked, and refused in the same words, as any other way to leave the program. */
+  readonly checksExitsAlike: boolean;
   /** Load-acquire and store-release exist. */
   readonly hasOrderedAccess: boolean;
   /** A struct_ops program owns its `__ref` arguments, and returns a pointer only with a reference to it. */
@@ -210,6 +212,8 @@ interface NewerBehaviours {
   readonly passesProgramToKfuncs: boolean;
   /** Programs can implement `Qdisc_ops`, if the kernel is built for that. */
   readonly hasQdiscOps: boolean;
+  /** It came after every rule here, so an instruction that is invalid to us may mean something to it. */
+  readonly outgrowsModel: boolean;
 }
 
 /** The rules of one kernel. Nothing compares version numbers. */

@@ -12,6 +12,10 @@ export const schedExtSets = [
       scx_bpf_dispatch_cancel: {},
       scx_bpf_consume: {},
       scx_bpf_reenqueue_local: {},
+      // The names that three of them have after 6.12.
+      scx_bpf_dsq_insert: { rcu: true },
+      scx_bpf_dsq_insert_vtime: { rcu: true },
+      scx_bpf_dsq_move_to_local: {},
     },
   }),
   defineKfuncs({
@@ -22,6 +26,11 @@ export const schedExtSets = [
       scx_bpf_dispatch_from_dsq_set_vtime: { rcu: true },
       scx_bpf_dispatch_from_dsq: { rcu: true },
       scx_bpf_dispatch_vtime_from_dsq: { rcu: true },
+      // The names that those four have after 6.12.
+      scx_bpf_dsq_move_set_slice: { rcu: true },
+      scx_bpf_dsq_move_set_vtime: { rcu: true },
+      scx_bpf_dsq_move: { rcu: true },
+      scx_bpf_dsq_move_vtime: { rcu: true },
     },
   }),
   defineKfuncs({

@@ -8,7 +8,7 @@ import { type Btf, BtfBuilder, type Member } from '@drybpf/btf';
 export interface Declarations {
   /** Their members, in order. A struct that exists gains them at its end. */
   readonly structs?: Readonly<Record<string, readonly string[]>>;
-  /** The structs that get, or get anew, the wrapper that marks them as registered for struct_ops. */
+  /** The structs that get the wrapper that marks them as registered for struct_ops. */
   readonly structOps?: readonly string[];
   readonly functions?: readonly string[];
 }

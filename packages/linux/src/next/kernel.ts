@@ -1,11 +1,12 @@
 // The kernel `next`: every rule that we model, over the types of 6.12 and the few that those rules need.
-import { deriveKernel, type LinuxKernel } from '../kernel.js';
+import { BtfBuilder } from '@drybpf/btf';
+import { NEWEST_SERIES } from '../introduced.js';
+import { deriveKernel, lazyModule, type LinuxKernel } from '../kernel.js';
 import { profileFor } from '../profiles.js';
 import { withTypes } from '../with-types.js';
 import { type Declarations, declare, symbolsOf } from './declarations.js';
 
-/** The first series that has every rule. */
-const RELEASE = '6.16.0-next';
+const RELEASE = `${NEWEST_SERIES}.0-next`;
 
 const VMLINUX: Declarations = {
   structs: { bpf_sk_buff_ptr: ['struct sk_buff *skb'] },
@@ -25,9 +26,14 @@ const VMLINUX: Declarations = {
   ],
 };
 
+/** The part of `bpf_testmod` through which the kernel's own tests reach the later rules. */
 const TESTMOD: Declarations = {
   structs: {
+    st_ops_args: ['u64 a'],
     bpf_testmod_ops: [
+      'int test_1()',
+      'void test_2(int a, int b)',
+      'int test_maybe_null(int dummy, struct task_struct *task)',
       'int test_refcounted(int dummy, struct task_struct *task)',
       'struct task_struct *test_return_ref_kptr(int dummy, struct task_struct *task, struct cgroup *cgrp)',
     ],
@@ -35,6 +41,7 @@ const TESTMOD: Declarations = {
   },
   structOps: ['bpf_testmod_ops', 'bpf_testmod_multi_st_ops'],
   functions: [
+    'int bpf_testmod_ops__test_maybe_null(int dummy, struct task_struct *task__nullable)',
     'int bpf_testmod_ops__test_refcounted(int dummy, struct task_struct *task__ref)',
     'struct task_struct *bpf_testmod_ops__test_return_ref_kptr(int dummy, struct task_struct *task__ref, struct cgroup *cgrp)',
     'int bpf_kfunc_multi_st_ops_test_1_impl(struct st_ops_args *args, void *aux__prog)',
@@ -43,16 +50,18 @@ const TESTMOD: Declarations = {
 
 export function asNext(base: LinuxKernel): LinuxKernel {
   const symbols = new Set([VMLINUX, TESTMOD].flatMap(symbolsOf));
-  const kernel = withTypes(
-    base,
-    (vmlinux) => declare(vmlinux, VMLINUX),
-    (types, module) => (module === 'bpf_testmod' ? declare(types, TESTMOD) : types),
+  const kernel = withTypes(base, (vmlinux) => declare(vmlinux, VMLINUX));
+  const testmod = lazyModule('bpf_testmod', () =>
+    declare(new BtfBuilder({ base: kernel.vmlinux }).build(), TESTMOD),
   );
   return deriveKernel(kernel, {
     release: RELEASE,
     behaviours: profileFor(RELEASE).behaviours,
+    modules: [testmod, ...kernel.modules],
     config: (name) => (name === 'CONFIG_NET_SCH_BPF' ? 'y' : base.config(name)),
     hasSymbol: (name) => symbols.has(name) || base.hasSymbol(name),
-    assumptions: [`the types, config and symbols of ${base.profile}, with those that the later rules need`],
+    assumptions: [
+      `the types, config and symbols of ${base.profile}, with only those added that the later rules need`,
+    ],
   });
 }

@@ -52,7 +52,9 @@ export async function completeKernel(
   const vmlinux = parts.vmlinux && once(parts.vmlinux);
   const [release, aboutRelease] = findRelease(label, { ...parts, vmlinux });
   const [arch, aboutArch] = findArch({ ...parts, vmlinux }, wantedArch);
-  const nearest = profileFor(release).name;
+  const profile = profileFor(release);
+  // The later rules are of no use without the kfuncs and structs that `next` declares for them.
+  const nearest = !vmlinux && profile.behaviours.hasIrqFlags ? 'next' : profile.name;
   const isWhole = vmlinux && symbols && config !== undefined;
   const bundled = isWhole ? undefined : await loadBundledKernel(nearest);
 

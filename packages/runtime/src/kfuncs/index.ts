@@ -8,16 +8,24 @@ import { Thrown, type Routine } from '../machine/machine.js';
 import { ArenaStore } from '../maps/arena.js';
 import { SocketBuffer } from '../network/skb.js';
 import { iteratorKfuncs } from './iterators.js';
-import { objectKfuncs } from './objects.js';
+import { drop, objectKfuncs } from './objects.js';
+import { qdiscKfuncs } from './qdisc.js';
 
 /** For what only tells the verifier something, or keeps out other CPUs. */
 const nothing: Routine = () => 0;
-const identity: Routine = (_m, pointer) => pointer;
+
+/** Of kernel objects, only those that a run made for a `__ref` argument are counted. */
+const acquire: Routine = ({ memory }, pointer) => {
+  const object = memory.regionOf(pointer);
+  if (object?.references) object.references++;
+  return pointer;
+};
 
 export const KFUNCS: Kfuncs = {
   ...dynptrKfuncs,
   ...iteratorKfuncs,
   ...objectKfuncs,
+  ...qdiscKfuncs,
   ...stringKfuncs,
   ...workQueueKfuncs,
 
@@ -53,9 +61,9 @@ export const KFUNCS: Kfuncs = {
   bpf_preempt_enable: nothing,
   bpf_local_irq_save: nothing,
   bpf_local_irq_restore: nothing,
-  bpf_task_acquire: identity,
-  bpf_task_release: nothing,
+  bpf_task_acquire: acquire,
+  bpf_task_release: drop,
   bpf_task_from_pid: ({ system }, pid) => (s32(pid) === system.task.pid ? system.taskAddress() : 0n),
-  bpf_cgroup_acquire: identity,
-  bpf_cgroup_release: nothing,
+  bpf_cgroup_acquire: acquire,
+  bpf_cgroup_release: drop,
 };

@@ -83,7 +83,7 @@ function allocate(m: Machine, typeId: bigint): Region {
 
 const create: Routine = (m, typeId) => m.memory.addressOf(allocate(m, typeId));
 
-const drop: Routine = ({ memory }, object) => {
+export const drop: Routine = ({ memory }, object) => {
   dropReference(memory, memory.regionOf(object));
   return 0;
 };

@@ -2,7 +2,7 @@ import type { SpecialField } from '@drybpf/uapi';
 import type { Memory } from './memory.js';
 import type { Attachment, Region } from './region.js';
 
-/** Gives up one reference to an object that a program allocated. Kernel objects are not counted. */
+/** Gives up one reference to an object that a program allocated or was given. Others are not counted. */
 export function dropReference(memory: Memory, object: Region | undefined): void {
   if (!object || object.references === 0 || --object.references > 0) return;
   releaseFields(memory, object);

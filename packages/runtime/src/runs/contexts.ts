@@ -3,9 +3,11 @@ import type { LoadRequest, ProgramType, TypeRef } from '@drybpf/uapi';
 import { concat, copyOf, toBytes } from '../bytes.js';
 import { BpfError, InputError } from '../errors.js';
 import { findStruct } from '../kernel-objects.js';
+import type { Memory } from '../memory/memory.js';
+import { Region } from '../memory/region.js';
 import type { System } from '../system.js';
 import { decodeValue } from '../values/decode.js';
-import { encodePointee, encodeValue, isPointee } from '../values/encode.js';
+import { encodePointee, encodeValue, isPointee, type Allocate } from '../values/encode.js';
 import { toInteger, type Value } from '../values/value.js';
 import { PACKET_SETUPS } from './network.js';
 import type { Scratch } from './scratch.js';
@@ -55,9 +57,28 @@ function onArguments(scratch: Scratch, request: LoadRequest, args: readonly Valu
     const arg = args.at(index) ?? 0;
     const path = `args[${index}]`;
     if (!isPointee(arg)) return toBytes(toInteger(arg, 64, path), 8);
-    return toBytes(scratch.allocate(path, encodePointee(pointees.at(index), arg, path, scratch.allocate)), 8);
+    const allocate = isOwned(request, index) ? allocateOwned(scratch.memory) : scratch.allocate;
+    return toBytes(allocate(path, encodePointee(pointees.at(index), arg, path, allocate)), 8);
   });
   return { context: scratch.allocate('the context', concat(slots)), outputs: () => ({}) };
+}
+
+/** Whether a struct_ops member is given the reference to an argument, as the member's stub says. */
+function isOwned({ attachTarget, structOpsMember = 0 }: LoadRequest, index: number): boolean {
+  const struct = attachTarget?.btf.type(attachTarget.id);
+  if (!attachTarget || struct?.kind !== 'struct') return false;
+  const { btf } = attachTarget;
+  const stub = btf.find(`${struct.name}__${struct.members.at(structOpsMember)?.name ?? ''}`, 'func');
+  return stub !== undefined && parametersOf(btf, stub.id).at(index)?.name.endsWith('__ref') === true;
+}
+
+/** Such an argument outlasts the run, until the program releases it. */
+function allocateOwned(memory: Memory): Allocate {
+  return (name, bytes) => {
+    const region = new Region(name, bytes);
+    region.references = 1;
+    return memory.addressOf(region);
+  };
 }
 
 function onStruct(

@@ -1,5 +1,6 @@
 import type { TypeRef } from '@drybpf/uapi';
 import type { ReturnRange } from '../contracts/program.js';
+import type { Refusal } from '../contracts/rejection.js';
 import { bitsOfRange, bitsWithin, formatBits } from '../domain/index.js';
 import { Note } from '../environment/code.js';
 import type { Env } from '../environment/env.js';
@@ -23,7 +24,13 @@ function checkBits(env: Env, register: number, { min, max, note }: ReturnRange, 
   env.reject('return-range', 'EINVAL', note ? `${problem}\n${note}` : problem, { register, min, max });
 }
 
-function checkRange(env: Env, register: number, range: ReturnRange, when: string): void {
+function checkRange(
+  env: Env,
+  register: number,
+  range: ReturnRange,
+  when: string,
+  as?: Partial<Refusal>,
+): void {
   if (!env.behaviours.checksReturnsByRange) {
     checkBits(env, register, range, when);
     return;
@@ -35,7 +42,8 @@ function checkRange(env: Env, register: number, range: ReturnRange, when: string
   const { smin, smax } = value.exact();
   const bounds = (value.hasSignedMin ? ` smin=${smin}` : '') + (value.hasSignedMax ? ` smax=${smax}` : '');
   const problem = `${when} the register R${register} has${bounds || ' unknown scalar value'} should have been in [${min}, ${max}]`;
-  env.reject('return-range', 'EINVAL', note ? `${problem}\n${note}` : problem, { register, min, max });
+  const message = note ? `${problem}\n${note}` : problem;
+  env.refuse({ code: 'return-range', errno: 'EINVAL', message, operands: { register, min, max }, ...as });
 }
 
 /** The struct to which the outermost frame may return a referenced pointer. */
@@ -56,6 +64,16 @@ export function handOverResult(env: Env): void {
 function returnsReference(env: Env, { refId, target }: Register): boolean {
   const struct = refId === 0 ? undefined : returnableStruct(env);
   return struct !== undefined && target.btf?.type(target.typeId) === struct.btf.type(struct.id);
+}
+
+/** What is no reference to the struct must be NULL. */
+function checkNull(env: Env, register: number, range: ReturnRange, { btf, id }: TypeRef): void {
+  const code = 'return-not-reference';
+  const { isScalar, type } = env.frame.registers[register];
+  const operands = { register, struct: btf.type(id).name };
+  const message = `At program exit the register R${register} is not a known value (${typeName(type)})`;
+  if (!isScalar) env.reject(code, 'EINVAL', message, operands);
+  checkRange(env, register, range, 'At program exit', { code, operands });
 }
 
 /** Checks what the outermost frame returns, or what a throw makes the program return. */
@@ -84,6 +102,8 @@ export function checkReturnValue(env: Env, register: number): void {
     checkScalar('At subprogram exit', 'scalar');
   } else if (returnsReference(env, value)) {
     checkPointerOffset(env, register, false);
+  } else if (typeof returns === 'object' && returns.orReference) {
+    checkNull(env, register, returns, returns.orReference);
   } else if (typeof returns === 'object') {
     checkScalar('At program exit', 'known');
     checkRange(

@@ -44,7 +44,6 @@ export function checkAllClosed(env: Env): void {
   const refuse = (section: string, message: string): never =>
     env.reject('missing-unlock', 'EINVAL', message, { section });
   if (lock) refuse('lock', 'bpf_spin_unlock is missing');
-  checkOutside(env, 'BPF_EXIT instruction in main prog', 'interrupts');
   if (rcu) refuse('rcu', 'bpf_rcu_read_unlock is missing');
   if (preemption)
     refuse('preemption', `${preemption} bpf_preempt_enable${preemption === 1 ? ' is' : '(s) are'} missing`);

@@ -44,14 +44,31 @@ export function runCall(env: Env, { dst, src, off, imm }: Instruction): number {
   return next;
 }
 
+const EXIT = 'BPF_EXIT instruction in main prog';
+
+function checkNothingHeld(env: Env): void {
+  handOverResult(env);
+  if (!env.behaviours.checksExitsAlike) {
+    checkAllClosed(env);
+    checkNoReferences(env);
+  } else {
+    checkOutside(env, EXIT, 'lock');
+    env.withNote(() => {
+      checkNoReferences(env);
+    }, `${EXIT} would lead to reference leak`);
+  }
+  checkOutside(env, EXIT, 'interrupts', 'rcu', 'preemption');
+}
+
 export function runExit(env: Env, { dst, src, imm }: Instruction): number {
   if (dst !== 0 || src !== 0 || imm !== 0) refuseReserved(env, 'BPF_EXIT');
-  const isOutermost = env.state.frames.length === 1;
-  if (isOutermost || (env.state.sections.lock && !env.behaviours.callsUnderLock && !isInLockedCallback(env)))
-    checkAllClosed(env);
-  if (isOutermost) handOverResult(env);
-  checkNoReferences(env);
-  if (!isOutermost) return returnToCaller(env);
+  if (env.state.frames.length > 1) {
+    if (env.state.sections.lock && !env.behaviours.callsUnderLock && !isInLockedCallback(env))
+      checkAllClosed(env);
+    checkNoReferences(env);
+    return returnToCaller(env);
+  }
+  checkNothingHeld(env);
   checkReturnValue(env, 0);
   return PATH_ENDS;
 }

@@ -1,7 +1,8 @@
 import type { Env } from '../environment/env.js';
 
-export function refuseEncoding(env: Env, message: string): never {
-  env.reject('invalid-instruction', 'EINVAL', message);
+export function refuseEncoding(env: Env, message: string, insn = env.insn): never {
+  if (env.behaviours.outgrowsModel) env.unsupported(`the encoding of instruction ${insn} (${message})`);
+  env.rejectAt(insn, 'invalid-instruction', 'EINVAL', message);
 }
 
 /** Rejects an instruction that has something in a field that its opcode does not use. */

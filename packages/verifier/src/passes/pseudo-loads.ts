@@ -4,6 +4,7 @@ import type { BpfMap, ErrnoName } from '@drybpf/uapi';
 import type { MapTypeModel } from '../contracts/models.js';
 import type { PseudoValue } from '../environment/code.js';
 import type { Env } from '../environment/env.js';
+import { refuseEncoding } from '../instructions/encoding.js';
 import { RegType } from '../state/register-type.js';
 import { pointer, UNKNOWN_SCALAR } from '../state/register.js';
 import { MAX_OFFSET } from '../tracking/nullness.js';
@@ -15,10 +16,6 @@ const MAX_MAPS = 64;
 // The log shows where the kernel put a map or its value. We show addresses from the same regions.
 const MAP_ADDRESS = 0xffff888000000000n;
 const VALUE_ADDRESS = 0xffffc90000000000n;
-
-function refuseInstruction(env: Env, insn: number, message: string): never {
-  env.rejectAt(insn, 'invalid-instruction', 'EINVAL', message);
-}
 
 function admitMap(env: Env, insn: number, map: BpfMap): MapTypeModel {
   const { index, typeModel, sleepable } = env.program;
@@ -60,7 +57,7 @@ function resolveMap(env: Env, insn: number, used: BpfMap[]): PseudoValue {
   const isValue = src === PseudoLoad.MAP_VALUE || src === PseudoLoad.MAP_IDX_VALUE;
   const isMap =
     (src === PseudoLoad.MAP_FD || src === PseudoLoad.MAP_IDX) && env.code.instructions[insn + 1].imm === 0;
-  if (!isValue && !isMap) refuseInstruction(env, insn, 'unrecognized bpf_ld_imm64 insn');
+  if (!isValue && !isMap) refuseEncoding(env, 'unrecognized bpf_ld_imm64 insn', insn);
   const map = imm >= 0 ? env.program.request.maps.at(imm) : undefined;
   if (!map) {
     // The standard streams are open, though they are no maps.
@@ -105,13 +102,13 @@ export function resolvePseudoLoads(env: Env): void {
       classOf(instruction) === Class.LDX &&
       ((mode !== Mode.MEM && !(mode === Mode.MEMSX && env.behaviours.hasSignedInstructions)) || imm !== 0)
     )
-      refuseInstruction(env, insn, 'BPF_LDX uses reserved fields');
+      refuseEncoding(env, 'BPF_LDX uses reserved fields', insn);
     if (!isKnownOpcode(instruction, env.behaviours))
-      refuseInstruction(env, insn, `unknown opcode ${code.toString(16).padStart(2, '0')}`);
+      refuseEncoding(env, `unknown opcode ${code.toString(16).padStart(2, '0')}`, insn);
     if (!isWideLoad(instruction)) continue;
 
     const upper = instructions.at(insn + 1);
-    if (!isUpperHalf(upper)) refuseInstruction(env, insn, 'invalid bpf_ld_imm64 insn');
+    if (!isUpperHalf(upper)) refuseEncoding(env, 'invalid bpf_ld_imm64 insn', insn);
     if (src === PseudoLoad.BTF_ID) pseudoValues.set(insn, resolveKernelSymbol(env, insn, imm, upper.imm));
     else if (src !== PseudoLoad.NONE && src !== PseudoLoad.FUNC)
       pseudoValues.set(insn, resolveMap(env, insn, used));

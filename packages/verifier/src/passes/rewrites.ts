@@ -24,6 +24,7 @@ function checkArenaLoads(env: Env): void {
   const insn = pointerTypes.findIndex(
     (type, i) => type === RegType.arena && modeOf(instructions[i]) === Mode.MEMSX,
   );
+  if (insn >= 0 && env.behaviours.outgrowsModel) env.unsupported('a sign-extending load from an arena');
   if (insn >= 0)
     env.rejectAt(
       insn,

@@ -13,6 +13,7 @@ import { applyDebugInfo, checkFuncInfoOrder } from './debug-info.js';
 import { explore, MAX_INSNS } from './exploration.js';
 import { dropFastcallStack, markFastcalls } from './fastcall.js';
 import { checkJumpRange } from './jump-range.js';
+import { checkInstructionsModelled } from './later-instructions.js';
 import { resolvePseudoLoads } from './pseudo-loads.js';
 import { accountForRewrites } from './rewrites.js';
 import { checkStackDepth } from './stack-depth.js';
@@ -55,6 +56,7 @@ function attach(env: Env): void {
 
 /** In the kernel's order, since the first rejection is the one that users see. */
 const PASSES: readonly ((env: Env) => void)[] = [
+  checkInstructionsModelled,
   checkFuncInfoOrder,
   findSubprograms,
   checkSubprogramBounds,

@@ -1,5 +1,7 @@
 // The rules that came after 6.12.
+import { TypeFlag } from '@drybpf/verifier';
 import type { Rule } from '../rule.js';
+import { describeValue } from '../words.js';
 
 export const NEWER_RULES: readonly Rule[] = [
   {
@@ -14,6 +16,17 @@ export const NEWER_RULES: readonly Rule[] = [
     code: 'invalid-release',
     title: 'this reads an argument whose reference is not held here',
     help: 'Read what you need before you release it or pass it on. A global function never holds the reference, so make the function `static`.',
+  },
+  {
+    covers: ['return-not-reference'],
+    code: 'return-value',
+    title: (c) =>
+      `the result must be NULL, or a struct ${c.text('struct')} that the program holds a reference to`,
+    label: ({ value }) =>
+      value && value.type & TypeFlag.allocated
+        ? "it is an object of the program's own"
+        : `it is ${describeValue(value)}`,
+    help: 'The kernel takes over the reference. Return an argument that the program owns, a pointer that it acquired, or one that it took out of a kptr with bpf_kptr_xchg.',
   },
   {
     covers: ['tail-call-with-owned-argument'],
