@@ -31,7 +31,7 @@ export function indexOf(location: number): number {
   return (location >> 3) & 0x3f;
 }
 
-const FIELDS = 3;
+const FIELDS = 4;
 
 /**
  * The jumps and stack accesses of the path being explored, for walking it backwards. Paths are explored
@@ -70,9 +70,20 @@ export class History {
     }
     this.entries[at] = insn;
     this.entries[at + 1] = previous;
-    this.entries[at + 2] = 0;
+    this.entries[at + 2] = this.entries[at + 3] = 0;
     this.open = entry;
     if (entry >= this.longest) this.longest = entry + 1;
+  }
+
+  /** Notes that a walk follows these registers back from the entry. Gives those that none has followed yet. */
+  follow(entry: number, registers: number): number {
+    const followed = this.entries[entry * FIELDS + 3];
+    this.entries[entry * FIELDS + 3] = followed | registers;
+    return registers & ~followed;
+  }
+
+  forgetWalks(end: number): void {
+    for (let entry = 0; entry < end; entry++) this.entries[entry * FIELDS + 3] = 0;
   }
 
   amend(flags: number, links: readonly number[] | undefined): void {

@@ -14,6 +14,8 @@ const demand = new Demand();
 
 function markEverything(env: Env): void {
   const { details } = env.output;
+  // A later walk that gets this far falls back too, and then there may be more checkpoints to mark.
+  env.history.forgetWalks(env.state.historyEnd);
   if (details)
     env.log(
       `mark_precise: frame${env.state.frames.length - 1}: falling back to forcing all scalars precise\n`,
@@ -85,8 +87,11 @@ function walkState(env: Env, state: State, last: number, after: number): boolean
   let skip = state === env.state;
   for (;;) {
     const entry = end > historyStart && history.insnAt(end - 1) === insn ? end - 1 : -1;
-    if (!skip && !backtrack(env, demand, insn, next, entry)) return false;
-    skip = false;
+    if (skip) skip = false;
+    else if (!backtrack(env, demand, insn, next, entry)) return false;
+    // To follow a register from here again would mark nothing new, though the log shows the kernel doing it.
+    else if (entry >= 0 && !env.output.details)
+      demand.registers[demand.frame] = history.follow(entry, demand.registers[demand.frame]);
     // In a loop the first instruction comes up more than once; the history tells the earliest time.
     if (demand.isEmpty || (insn === firstInsn && (entry < 0 ? end : entry) === historyStart)) return true;
     next = insn;
