@@ -1,5 +1,4 @@
 import { linkSync, readFileSync, writeFileSync } from 'node:fs';
-import { relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { accepted, drybpf, jsonLines, mixed, rejected, renamed, scratch } from './support.js';
 
@@ -74,8 +73,9 @@ test('SARIF has the results, their rules and the files that could not be read', 
 });
 
 test('a rejection without a line is put on the object', async () => {
-  const { out } = await drybpf(['verify', '--format', 'github', accepted, '--map', 'packets.key_size=0']);
-  expect(out).toContain(`::error file=${relative('.', accepted).replaceAll('\\', '/')},title=`);
+  const path = scratch({ 'bare.o': renamed(readFileSync(rejected), '.BTF.ext', '.unknown') });
+  const { out } = await drybpf(['verify', '--format', 'github', path('bare.o')]);
+  expect(out).toMatch(/^::error file=[^,]*bare\.o,title=/);
 });
 
 test.each(['unchecked-null', 'error[unchecked-null]:', ' UNCHECKED_NULL\r'])(

@@ -20,7 +20,7 @@ export function programsOf(name) {
   const verification = prepareVerification(object, kernel);
   return object.programs.map((program) => [
     verification.verify(program),
-    optionsFor((observer) => verification.verify(program, { observer })),
+    { ...optionsFor((observer) => verification.verify(program, { observer })), object },
   ]);
 }
 

@@ -37,6 +37,7 @@ export function explainOptions(
   return {
     kernel,
     models: plugins.length > 0 ? [...standardModels, ...plugins] : standardModels,
+    object: verification.prepared.object,
     replay: (observer) => verification.verify(program, { observer, log: { level: 0 } }),
     readSource: (file) =>
       SOURCE_FILE.test(file)

@@ -105,6 +105,11 @@ const outcome = computed(() => state.selection && state.programs[state.selection
   text-overflow: ellipsis;
   white-space: nowrap;
 }
+.programs code.quiet {
+  /* The section gives way before the name does. */
+  flex: 1 1 0;
+  text-align: left;
+}
 .verdict {
   flex: none;
   min-width: 76px;

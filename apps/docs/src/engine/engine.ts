@@ -33,6 +33,7 @@ function explainOptions(subject: Subject): ExplainOptions {
   return {
     replay: (observer) => subject.verify({ observer }),
     kernel: subject.kernel,
+    object: subject.object,
     models: standardModels,
     readSource: (file) => readSource(subject, file),
   };

@@ -2,7 +2,7 @@ import { assembleProgram } from '@drybpf/assembly';
 import type { LoaderReport, VerifierReport } from '@drybpf/explain';
 import { isWideLoad } from '@drybpf/isa';
 import { loadBundledKernel, openObject, prepareVerification, standardModels } from '@drybpf/linux';
-import { findObjects, type Note, OBJECT_LIMITS } from '@drybpf/loader';
+import { type BpfObject, findObjects, type Note, OBJECT_LIMITS } from '@drybpf/loader';
 import { type Capability, type Kernel, type LineInfo, PROGRAM_TYPES } from '@drybpf/uapi';
 import { type VerifierOptions, type VerifierResult, verifyProgram } from '@drybpf/verifier';
 import type { AssemblyInput, Input, ObjectInput, ProgramName, Settings, SourceFile } from './api.js';
@@ -13,6 +13,7 @@ export type Report = (VerifierReport | Refused) & { readonly notes?: readonly No
 /** A program that is ready to verify, whether it came from an object or from assembly. */
 export interface Subject extends ProgramName {
   readonly kernel: Kernel;
+  readonly object?: BpfObject;
   readonly source?: SourceFile;
   verify(options?: Pick<VerifierOptions, 'log' | 'observer'>): Report;
 }
@@ -41,7 +42,14 @@ async function fromObject({ name, file, source }: ObjectInput, settings: Setting
     const verification = prepareVerification(object, kernel, { capabilities: capabilitiesOf(settings) });
     return object.programs.map((program): Subject => {
       const { name, section } = program;
-      return { name, section, kernel, source, verify: (options) => verification.verify(program, options) };
+      return {
+        name,
+        section,
+        kernel,
+        object,
+        source,
+        verify: (options) => verification.verify(program, options),
+      };
     });
   });
   return { programs, notes: objects.flatMap(({ notes }) => notes) };

@@ -14,8 +14,18 @@ export interface Section {
 }
 
 /** The reading order. A page that is not named here comes at the end of the guide. */
-const GUIDE = ['start', 'commands', 'profile', 'veristat', 'running', 'testing', 'kernels', 'kfunc-modules'];
-const BACKGROUND = ['fidelity', 'performance', 'architecture', 'formats'];
+const GUIDE = [
+  'start',
+  'commands',
+  'profile',
+  'veristat',
+  'running',
+  'testing',
+  'kernels',
+  'newer-kernels',
+  'kfunc-modules',
+];
+const BACKGROUND = ['fidelity', 'limits', 'performance', 'architecture', 'formats'];
 const IN_TOP_BAR = ['index', 'playground'];
 
 function list(root: string, folder: string): string[] {

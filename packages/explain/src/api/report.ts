@@ -10,18 +10,20 @@ export type Poison = { readonly insn: number } & (
   | { readonly kind: 'kfunc'; readonly kfunc: string }
 );
 
-/** A program as its object has it, before the functions that it calls are appended. */
-export interface CompiledProgram {
+/** A function as its object has it, before those that it calls are appended. */
+export interface CompiledFunction {
   readonly name: string;
   readonly section: string;
   readonly instructions: readonly Instruction[];
   readonly lineInfo: readonly LineInfo[];
+  /** The map, variable or function that an instruction refers to, by the instruction's index. */
+  readonly references: ReadonlyMap<number, string>;
 }
 
 export type VerifierReport = VerifierResult & {
   readonly request: LoadRequest;
   readonly poisoned?: readonly Poison[];
-  readonly program?: CompiledProgram;
+  readonly program?: CompiledFunction;
 };
 
 export interface LoaderReport {
@@ -31,7 +33,7 @@ export interface LoaderReport {
     readonly operands: Operands;
     readonly hint?: string;
   };
-  readonly program?: CompiledProgram;
+  readonly program?: CompiledFunction;
 }
 
 export type Report = VerifierReport | LoaderReport;
@@ -43,6 +45,11 @@ export interface ExplainOptions {
   readonly kernel?: Kernel;
   /** With the kernel and the models, help can name the program types that have a helper or a kfunc. */
   readonly models?: readonly Model[];
+  /** With the object, a refusal can point into any of its functions, and not only into the program. */
+  readonly object?: {
+    readonly programs: readonly CompiledFunction[];
+    readonly subprograms: readonly CompiledFunction[];
+  };
   /** Gives a source file's text, for lines that the object does not carry. */
   readonly readSource?: (file: string) => string | undefined;
 }

@@ -1,6 +1,7 @@
 import { mayBeNull, type Rejection, TypeFlag } from '@drybpf/verifier';
 import type { Diagnostic, Site, Step } from '../api/diagnostic.js';
 import type { ExplainOptions, Report } from '../api/report.js';
+import { headOf } from '../program/head.js';
 import type { Listing } from '../program/listing.js';
 import { Case } from './case.js';
 import { lostPointer } from './causes/lost-pointer.js';
@@ -21,7 +22,11 @@ function brokenRule(evidence: Case): string {
   const { code } = evidence.rejection;
   const type = code === 'argument-type' ? (evidence.value?.type ?? 0) : 0;
   if (mayBeNull(type)) return 'unchecked-null-argument';
-  return type & TypeFlag.untrusted ? 'untrusted-argument' : code;
+  const rule = type & TypeFlag.untrusted ? 'untrusted-argument' : code;
+  // Trust would not be enough to release it.
+  return rule === 'untrusted-argument' && evidence.callee.endsWith('_release')
+    ? 'release-unreferenced'
+    : rule;
 }
 
 function find(evidence: Case): Finding {
@@ -72,17 +77,19 @@ export function diagnose(report: Report, options: ExplainOptions): Diagnostic | 
   const isMoved = insn !== rejection.insn;
   const hasInstruction = insn !== undefined && insn >= 0 && insn < listing.instructions.length;
   // What concerns the whole program points at its head.
-  const head = listing.locationAt(0);
+  const head = hasInstruction
+    ? undefined
+    : headOf(report.program ?? { ...report.request, section: '' }, options.readSource);
   const place = hasInstruction
     ? listing.site(insn)
-    : head && { location: { ...head, column: 0 }, function: listing.functionAt(0).name };
+    : head && { location: head, function: listing.functionAt(0).name };
   return {
     code,
     title,
     message: rejection.message,
     stage: 'verifier',
     ...place,
-    label: label ?? (!hasInstruction && head ? 'in this program' : undefined),
+    label: label ?? (head ? 'in this program' : undefined),
     callChain: isMoved ? [] : callChainOf(listing, rejection),
     steps: stepsOf(listing, clues),
     notes: [...notes, ...(isMoved ? [] : globalFunctionNotes(listing, rejection))],

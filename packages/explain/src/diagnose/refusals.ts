@@ -1,10 +1,11 @@
-// The loader's refusals. They have no path, so they point at the program.
+// The loader's refusals.
 import type { Kernel } from '@drybpf/uapi';
 import type { Diagnostic } from '../api/diagnostic.js';
 import type { ExplainOptions, LoaderReport } from '../api/report.js';
 import { COMMON_SECTIONS } from './causes/availability.js';
 import { kernelNames } from './causes/unresolved.js';
 import { suggest } from './near-matches.js';
+import { placeRefusal } from './refusal-place.js';
 import type { Finding } from './rule.js';
 
 interface Refused {
@@ -36,6 +37,9 @@ const structOps =
 const MATCH_STRUCT =
   'Declare the struct as this kernel does, as vmlinux.h has it, and leave members that the kernel lacks unset.';
 
+const CHECK_ALONE =
+  "An freplace program loads only beside the program that it changes. To check its code alone, pass that program's type with --type.";
+
 export const REFUSALS: Readonly<Partial<Record<string, Explain>>> = {
   'unknown-section': ({ the }) => ({
     code: 'unknown-section',
@@ -45,12 +49,14 @@ export const REFUSALS: Readonly<Partial<Record<string, Explain>>> = {
   'attach-target-missing': ({ section }) => ({
     code: 'attach-target-missing',
     title: 'the program names nothing to attach to',
-    help: `Name the target in the section, as in \`SEC("${section.replace(/\/.*/, '') || 'fentry'}/TARGET")\`. If your application sets it, pass it with --attach-to.`,
+    help: section.startsWith('freplace')
+      ? CHECK_ALONE
+      : `Name the target in the section, as in \`SEC("${section.replace(/\/.*/, '') || 'fentry'}/TARGET")\`. If your application sets it, pass it with --attach-to.`,
   }),
   'attach-program-missing': () => ({
     code: 'attach-target-missing',
     title: 'the program replaces a function of another program, which is not loaded',
-    help: "To check its code alone, pass the other program's type with --type.",
+    help: CHECK_ALONE,
   }),
   'attach-target-not-found': (refused) => ({
     code: 'attach-target-not-found',
@@ -60,7 +66,7 @@ export const REFUSALS: Readonly<Partial<Record<string, Explain>>> = {
   'ksym-not-found': ({ the, kernel }) => ({
     code: 'missing-symbol',
     title: `this kernel has no \`${the('symbol')}\``,
-    help: `${suggest(the('symbol'), [...kernelNames(kernel, 'func'), ...kernelNames(kernel, 'var')])}If only some kernels have it, declare it \`__weak\` and guard its uses with bpf_ksym_exists.`,
+    help: `${suggest(the('symbol'), [...kernelNames(kernel, 'func'), ...kernelNames(kernel, 'var')])}It may be in a module that is not loaded. If only some kernels have it, declare it \`__weak\` and guard its uses with bpf_ksym_exists.`,
   }),
   'ksym-incompatible': ({ the }) => ({
     code: 'missing-symbol',
@@ -136,37 +142,22 @@ export const REFUSALS: Readonly<Partial<Record<string, Explain>>> = {
   ),
 };
 
-export function diagnoseRefusal(
-  { refusal, program }: LoaderReport,
-  { kernel, readSource }: ExplainOptions,
-): Diagnostic {
+export function diagnoseRefusal(report: LoaderReport, options: ExplainOptions): Diagnostic {
+  const { refusal, program } = report;
   const { message, operands, hint } = refusal;
   const the = (operand: string): string =>
     Object.hasOwn(operands, operand) ? String(operands[operand]) : '';
   const { code, title, help } = REFUSALS[refusal.code]?.({
     the,
     section: program?.section ?? '',
-    kernel,
+    kernel: options.kernel,
   }) ?? {
     code: 'other',
     title: 'libbpf refuses the program',
     help: "libbpf's message names the cause.",
   };
-  const isAboutProgram = code === 'unknown-section' || code.startsWith('attach-');
-  const head = isAboutProgram ? program?.lineInfo.find(({ line }) => line > 0) : undefined;
-  const text =
-    head &&
-    (head.text ||
-      readSource?.(head.file)
-        ?.split(/\r\n?|\n/)
-        .at(head.line - 1));
-  const location = head && text ? { file: head.file, line: head.line, column: 0, text } : undefined;
   // The loader's other hints say what the help says.
-  const notes = hint && !isAboutProgram && code !== 'program-not-loaded' ? [hint] : [];
-  const place = location && {
-    location,
-    function: program?.name,
-    label: `this program is in section ${program?.section ?? ''}`,
-  };
+  const notes = hint && !/^(unknown-section|attach-|program-not-loaded)/.test(code) ? [hint] : [];
+  const place = placeRefusal(report, options);
   return { code, title, message, stage: 'loader', ...place, callChain: [], steps: [], notes, help };
 }

@@ -37,6 +37,9 @@ export interface Rule {
   readonly analyse?: (evidence: Case) => Partial<Finding>;
 }
 
+/** For an argument that the compiler makes up, such as a type's id, whose origin would only confuse. */
+export const noClues = (): Partial<Finding> => ({ clues: [] });
+
 export function clue(step: Omit<Clue, 'message'> | undefined, message: string): Clue[] {
   return step ? [{ index: step.index, insn: step.insn, message }] : [];
 }

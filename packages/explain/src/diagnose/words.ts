@@ -13,7 +13,7 @@ const POINTEES: Partial<Record<number, string>> = {
   [RegType.socket]: 'a socket',
   [RegType.socketCommon]: 'a socket that may not be a full one',
   [RegType.tcpSocket]: 'a TCP socket',
-  [RegType.memory]: 'plain memory',
+  [RegType.memory]: 'a block of memory',
   [RegType.buffer]: 'a buffer',
   [RegType.arena]: 'the arena',
   [RegType.function]: 'a function',

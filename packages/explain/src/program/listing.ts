@@ -12,6 +12,7 @@ import type { LineInfo, LoadRequest } from '@drybpf/uapi';
 import { lineAt } from '@drybpf/verifier';
 import type { Location, Site } from '../api/diagnostic.js';
 import type { ExplainOptions, VerifierReport } from '../api/report.js';
+import { sourceLines } from './head.js';
 
 export interface ListedFunction {
   /** Empty without BTF. */
@@ -115,7 +116,7 @@ export class Listing {
   }
 
   private linesOf(file: string): readonly string[] {
-    const lines = this.files.get(file) ?? this.options.readSource?.(file)?.split(/\r\n?|\n/) ?? [];
+    const lines = this.files.get(file) ?? sourceLines(file, this.options.readSource);
     this.files.set(file, lines);
     return lines;
   }

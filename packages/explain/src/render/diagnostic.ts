@@ -37,7 +37,7 @@ function sourceExcerpt({ line, column, text }: Location): Excerpt {
 
 function excerptOf({ insn, instruction, location }: Mark): Excerpt {
   if (location?.text.trim()) return sourceExcerpt(location);
-  const prefix = location ? `${insn}: ` : '';
+  const prefix = location && instruction ? `${insn}: ` : '';
   const text = prefix + escape(instruction);
   return {
     number: String(location?.line ?? insn),
@@ -83,6 +83,16 @@ function* snippet(
   yield `${margin} ${bar}`;
 }
 
+/** A recursive call is listed once. */
+function callerLines(callChain: readonly Site[]): string[] {
+  return callChain.flatMap((site, index) => {
+    if (callChain.findIndex(({ insn }) => insn === site.insn) < index) return [];
+    const times = callChain.filter(({ insn }) => insn === site.insn).length;
+    const place = site.function ? `${site.function} at ${placeText(site)}` : placeText(site);
+    return escape(times > 1 ? `${place} (${times} times)` : place);
+  });
+}
+
 /** Lays a diagnostic out as a compiler would. The text is safe to print on a terminal. */
 export function renderDiagnostic(diagnostic: Diagnostic, colours: Palette = PLAIN): string {
   const {
@@ -115,12 +125,7 @@ export function renderDiagnostic(diagnostic: Diagnostic, colours: Palette = PLAI
   const lines = [
     `${colours.bold(colours.red(`error[${code}]`))}${colours.bold(`: ${escape(title)}`)}`,
     ...(marks.length > 0 ? snippet(marks, primary, margin, colours) : []),
-    ...remark(
-      'called from',
-      callChain.map((site) =>
-        escape(site.function ? `${site.function} at ${placeText(site)}` : placeText(site)),
-      ),
-    ),
+    ...remark('called from', callerLines(callChain)),
     ...remark(
       diagnostic.stage === 'loader' ? 'libbpf' : 'kernel',
       message.split('\n').filter(Boolean).map(shown),

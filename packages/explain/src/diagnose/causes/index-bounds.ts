@@ -1,5 +1,5 @@
 // Why an index or a size may be out of range.
-import { isAlu, JumpOp, opOf, Source, sourceOf } from '@drybpf/isa';
+import { Class, classOf, isAlu, JumpOp, opOf, Source, sourceOf } from '@drybpf/isa';
 import { type Register, RegType } from '@drybpf/verifier';
 import { isBranch } from '../../program/blocks.js';
 import { count } from '../../render/text.js';
@@ -86,18 +86,25 @@ function explainVariable(evidence: Case, variable: Variable, noun: string): Part
   };
 }
 
+function lacksLowerBound({ instruction, after }: Link): boolean {
+  if (!after || !SIGNED_JUMPS.includes(opOf(instruction))) return false;
+  return (classOf(instruction) === Class.JMP32 ? after.value.s32Min : after.value.smin) < 0;
+}
+
+const FAR_OUTSIDE = {
+  code: 'out-of-bounds',
+  title: 'the offset is far outside any object',
+  help: 'Keep the offset inside the object that the pointer points to.',
+} as const;
+
 export function indexBounds(evidence: Case): Partial<Finding> {
   const index = indexOf(evidence);
-  if (!index) return {};
+  const { instruction } = evidence;
+  if (!index)
+    return instruction && isAlu(instruction) && sourceOf(instruction) === Source.K ? FAR_OUTSIDE : {};
   const { smin, isConstant } = index.value.value;
   const label = `the offset in bytes ${mayBe(index.value.value)}`;
-  if (isConstant)
-    return {
-      code: 'out-of-bounds',
-      title: 'the offset is far outside any object',
-      label,
-      help: 'Keep the offset inside the object that the pointer points to.',
-    };
+  if (isConstant) return { ...FAR_OUTSIDE, label };
   if (smin >= 0 && evidence.rejection.code === 'negative-index')
     return {
       title: 'the pointer may be moved to before the start of its object',
@@ -105,9 +112,7 @@ export function indexBounds(evidence: Case): Partial<Finding> {
     };
   const check = lastCheck(index.lineage);
   const isSigned =
-    smin < 0 &&
-    (evidence.rejection.code === 'negative-index' ||
-      (check && SIGNED_JUMPS.includes(opOf(check.instruction))));
+    smin < 0 && (evidence.rejection.code === 'negative-index' || (check && lacksLowerBound(check)));
   const signed = {
     code: 'negative-index',
     title: 'the index may be negative',
@@ -153,7 +158,7 @@ export function regionBounds(evidence: Case): Partial<Finding> {
   if (!index) return { title, label, clues: originClues(evidence, evidence.lineage) };
   const help = length
     ? 'The verifier adds the largest offset to the largest size, and does not relate the two. Bound each so that their sum fits, or make the buffer larger.'
-    : 'Tighten the check, so that the largest index is the last element: `if (i >= COUNT) return …;`';
+    : `${lastCheck(index.lineage) ? 'Tighten the check' : 'Check the index'}, so that the largest index is the last element: \`if (i >= COUNT) return …;\``;
   return { title, label, help, ...explainVariable(evidence, index, 'the index') };
 }
 

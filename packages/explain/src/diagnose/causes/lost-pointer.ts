@@ -75,6 +75,15 @@ function overwritten(loss: Link, how: string): Finding {
   };
 }
 
+function givenToCall(evidence: Case, loss: Link): Finding {
+  const callee = evidence.calleeAt(loss.insn);
+  return {
+    ...overwritten(loss, `${callee} is given its address, and so may have changed it`),
+    title: `a pointer is only a number after its address was passed to ${callee}`,
+    help: 'The verifier forgets a pointer in any stack memory that a call is given, even if the call only reads it. Pass a copy, as in `u64 key = (u64)p;`. If the call does fill the variable, read through it with bpf_probe_read_kernel.',
+  };
+}
+
 function describeLoss(evidence: Case, loss: Link, pointer: Register): Finding | undefined {
   const { instruction, kind, place } = loss;
   if (kind === 'store')
@@ -92,10 +101,12 @@ function describeLoss(evidence: Case, loss: Link, pointer: Register): Finding | 
       ],
       help: 'Return or skip this use when the pointer is NULL. Check that the test is not inverted, and that its NULL branch does not fall through.',
     };
-  if (kind === 'side-effect')
-    return place.slot !== undefined && !loss.after
-      ? overwritten(loss, 'this writes over the saved pointer')
-      : invalidated(evidence, loss, pointer);
+  if (kind === 'side-effect') {
+    if (place.slot === undefined || loss.after) return invalidated(evidence, loss, pointer);
+    return isCall(instruction)
+      ? givenToCall(evidence, loss)
+      : overwritten(loss, 'this writes over the saved pointer');
+  }
   if (!isAlu(instruction)) return undefined;
   return {
     code: 'truncated-pointer',

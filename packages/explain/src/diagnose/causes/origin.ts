@@ -1,11 +1,13 @@
 import { AluOp, type Instruction, isAlu, opOf } from '@drybpf/isa';
 import { type Register, RegType } from '@drybpf/verifier';
-import { isBranch } from '../../program/blocks.js';
+import { isBranch, isCall } from '../../program/blocks.js';
 import type { Link } from '../../trace/lineage.js';
 import { isPointer, valueAt } from '../../trace/place.js';
 import type { Case } from '../case.js';
 import { type Clue, clue } from '../rule.js';
 import { rangeOf, regionOf } from '../words.js';
+
+const isConstant = (value: Register | undefined): boolean => value?.value.isConstant ?? false;
 
 export function originOf(lineage: readonly Link[]): Link | undefined {
   const first = lineage.at(-1);
@@ -21,7 +23,7 @@ export function loadedThrough({ state, operand }: Link): Register | undefined {
   return operand && valueAt(state, operand);
 }
 
-function describeOrigin(evidence: Case, origin: Link, noun: string): string | undefined {
+function describeOrigin(evidence: Case, origin: Link, noun: string, isChanged: boolean): string | undefined {
   const callee = evidence.calleeAt(origin.insn);
   const base = loadedThrough(origin);
   switch (origin.kind) {
@@ -33,9 +35,9 @@ function describeOrigin(evidence: Case, origin: Link, noun: string): string | un
       // A compiler puts the address of a map or a variable wherever it likes.
       return isPointer(origin.after)
         ? undefined
-        : `${noun} is set to ${origin.after ? rangeOf(origin.after.value) : 'a constant'}`;
+        : `${noun} ${isChanged ? 'starts as' : 'is set to'} ${origin.after ? rangeOf(origin.after.value) : 'a constant'}`;
     case 'clobbered':
-      return `the call of ${callee} leaves r1 to r5 unset`;
+      return `${isCall(origin.instruction) ? `the call of ${callee}` : 'this packet load'} leaves r1 to r5 unset`;
     case 'entry':
       return origin.after?.type === RegType.uninitialized
         ? undefined
@@ -45,17 +47,28 @@ function describeOrigin(evidence: Case, origin: Link, noun: string): string | un
   }
 }
 
+/** A copy or a check leaves a constant as it is, unless the verifier loses track of it there. */
+const isChange = ({ kind, after }: Link): boolean => kind === 'arithmetic' || !isConstant(after);
+
 export function originClues(evidence: Case, lineage: readonly Link[], noun?: string): Clue[] {
   const origin = originOf(lineage);
   const message =
     origin &&
-    describeOrigin(evidence, origin, noun ?? (isPointer(origin.after) ? 'the pointer' : 'the value'));
+    describeOrigin(
+      evidence,
+      origin,
+      noun ?? (isPointer(origin.after) ? 'the pointer' : 'the value'),
+      lineage.some(isChange),
+    );
   return message ? clue(origin, message) : [];
 }
 
 /** The last comparison that told something about a number. */
 export function lastCheck(lineage: readonly Link[]): Link | undefined {
-  return lineage.find(({ kind, instruction }) => kind === 'side-effect' && isBranch(instruction));
+  // A constant can only be widened, as at the head of a loop.
+  return lineage.find(
+    ({ kind, instruction, before }) => kind === 'side-effect' && isBranch(instruction) && !isConstant(before),
+  );
 }
 
 const SHRINKS: readonly number[] = [AluOp.RSH, AluOp.ARSH, AluOp.DIV];
@@ -65,7 +78,14 @@ const isSignExtension = (instruction: Instruction): boolean => isAlu(instruction
 /** Where a number came from, and the last thing that bounded it. */
 export function numberClues(evidence: Case, lineage: readonly Link[], noun: string): Clue[] {
   const check = lastCheck(lineage);
-  const origin = originClues(evidence, lineage, noun);
+  const blur =
+    originOf(lineage)?.kind === 'constant'
+      ? lineage.find(({ after }, at) => !isConstant(after) && isConstant(lineage.at(at + 1)?.after))
+      : undefined;
+  const origin = [
+    ...originClues(evidence, lineage, noun),
+    ...clue(blur, 'from here on, the verifier does not know its exact value'),
+  ];
   if (!check?.after) return origin;
   // A compiler may compare before it divides or extends, and that range would mean nothing in the source.
   const isRescaled = lineage.some(

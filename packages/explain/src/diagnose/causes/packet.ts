@@ -1,4 +1,4 @@
-import { Source, sourceOf } from '@drybpf/isa';
+import { AluOp, isAlu, opOf, Source, sourceOf } from '@drybpf/isa';
 import { type Register, RegType } from '@drybpf/verifier';
 import { isBranch } from '../../program/blocks.js';
 import { count, grouped } from '../../render/text.js';
@@ -6,7 +6,7 @@ import { topFrame } from '../../trace/trail.js';
 import type { Case, Transition } from '../case.js';
 import { clue, type Finding } from '../rule.js';
 import { bytesAt, rangeOf } from '../words.js';
-import { originClues } from './origin.js';
+import { originClues, originOf } from './origin.js';
 
 const MAX_PACKET_OFFSET = 0xffff;
 const CHECK = '`if ((void *)(p + 1) > data_end) return …;`';
@@ -18,6 +18,12 @@ function comparedPointer({ instruction, state }: Transition, type: number): Regi
   const pair = [registers[instruction.dst], registers[instruction.src]];
   const end = type === RegType.packetMeta ? RegType.packet : RegType.packetEnd;
   return pair.some((side) => side.type === end) ? pair.find((side) => side.type === type) : undefined;
+}
+
+function takesLength({ instruction, state }: Transition): boolean {
+  const isSubtraction =
+    isAlu(instruction) && opOf(instruction) === AluOp.SUB && sourceOf(instruction) === Source.X;
+  return isSubtraction && topFrame(state).registers[instruction.dst].type === RegType.packetEnd;
 }
 
 /** Finds the bounds check that should have covered an access to the packet, and why it does not. */
@@ -56,6 +62,24 @@ export function packetBounds(evidence: Case): Partial<Finding> {
       ],
       help: 'Bound the variable offset before you add it, as in `if (offset > 1500) return …;`, and keep the check against `data_end`.',
     };
+  const origin = originOf(lineage);
+  if (own && origin?.kind === 'load' && origin.index > own.index)
+    return {
+      title: 'the packet pointer has not been checked since it was read from the context again',
+      label,
+      clues: [
+        ...clue(own, 'this check covers the earlier pointer'),
+        ...clue(origin, 'this makes a new pointer, with nothing proved'),
+      ],
+      help: `Repeat the bounds check each time you read \`data\`, with a \`data_end\` that is as new: ${CHECK}`,
+    };
+  if (compared && compared.off > 0)
+    return {
+      title: 'the packet is accessed on the path where its bounds check failed',
+      label,
+      clues: clue(own, 'on this path, this check proves no bytes'),
+      help: `Leave when the check fails, and see that it is not inverted: ${CHECK}`,
+    };
   if (own)
     return {
       label,
@@ -74,5 +98,9 @@ export function packetBounds(evidence: Case): Partial<Finding> {
       ],
       help: `Compute the pointer once, check that very pointer, and then use it: ${CHECK}`,
     };
-  return { label, clues: originClues(evidence, lineage) };
+  const length = clue(
+    evidence.findLast(takesLength),
+    'this length is only a number: checking it proves nothing',
+  );
+  return { label, clues: [...originClues(evidence, lineage), ...length] };
 }

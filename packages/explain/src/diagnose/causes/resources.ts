@@ -2,7 +2,7 @@
 import type { Sections } from '@drybpf/verifier';
 import { isBranch } from '../../program/blocks.js';
 import { either } from '../../render/text.js';
-import { slotThrough } from '../../trace/place.js';
+import { slotIndex, slotThrough } from '../../trace/place.js';
 import type { Case, Transition } from '../case.js';
 import { type Clue, clue, type Finding } from '../rule.js';
 
@@ -100,6 +100,19 @@ export function insideSection(evidence: Case): { clues: Clue[] } {
 
 export function leftInSection(evidence: Case): Partial<Finding> {
   return { clues: [...insideSection(evidence).clues, ...lastBranchSince(evidence, sectionStart(evidence))] };
+}
+
+/** The bytes of a dynptr or an iterator are set, but not for the program to see. */
+export function readOfStackObject(evidence: Case): Partial<Finding> {
+  const pointer = evidence.value ?? evidence.valueOf(evidence.instruction?.src ?? 0);
+  const frame = pointer && evidence.state?.frames.at(pointer.target.frame);
+  const kind = frame?.stack.at(slotIndex(evidence.number('off')))?.object?.kind;
+  if (kind !== 'dynptr' && kind !== 'iterator') return {};
+  return {
+    code: `invalid-${kind}`,
+    title: `the bytes of ${kind === 'dynptr' ? 'a' : 'an'} ${kind} cannot be read`,
+    help: `Use the ${kind} only through its own functions. Do not copy it, and keep it out of any buffer that a helper is given.`,
+  };
 }
 
 /** The step that ended the dynptr or the iterator that an argument points to. */

@@ -25,13 +25,12 @@ function membersOf(btf: Btf, id: number): { name: string; type?: number }[] {
   return type.members.flatMap((member) => (member.name ? member : membersOf(btf, member.type)));
 }
 
-function suggestField(kernel: Kernel | undefined, type: string, field: string): string {
-  if (!kernel) return '';
-  const { vmlinux } = kernel;
-  const name = type.slice(type.lastIndexOf(' ') + 1).replace(/___.*/, '');
-  let id = vmlinux.findAll(name).find((found) => membersOf(vmlinux, found.id).length > 0)?.id;
-  if (id === undefined)
-    return `This kernel has no such type. ${suggest(name, kernelNames(kernel, 'struct'))}`;
+function findType({ vmlinux }: Kernel, name: string): number | undefined {
+  return vmlinux.findAll(name).find((found) => membersOf(vmlinux, found.id).length > 0)?.id;
+}
+
+function suggestField({ vmlinux }: Kernel, type: number, field: string): string {
+  let id: number | undefined = type;
   for (const part of field
     .replace(/\[\d+\]/g, '')
     .split('.')
@@ -48,20 +47,37 @@ function suggestField(kernel: Kernel | undefined, type: string, field: string): 
   return 'The kernel has that name, with another kind of type. ';
 }
 
+function unresolvedAccess(
+  kernel: Kernel | undefined,
+  local: string,
+  field: string,
+): [title: string, advice: string] {
+  // What follows `___` tells a program's own flavours of a type apart.
+  const type = local.replace(/___.*/, '');
+  const name = type.slice(type.lastIndexOf(' ') + 1);
+  const id = kernel && findType(kernel, name);
+  if (!field || (kernel && id === undefined))
+    return [`this kernel has no matching ${type}`, suggest(name, kernelNames(kernel, 'struct'))];
+  return [
+    `this kernel's ${type} has no matching \`${field}\``,
+    kernel && id !== undefined ? suggestField(kernel, id, field) : '',
+  ];
+}
+
 export function poisoned({ options: { kernel } }: Case, poison: Poison): Finding {
   const label = 'libbpf could not resolve this, and the program reaches it';
   const found = { label, clues: [] };
   switch (poison.kind) {
-    case 'core':
+    case 'core': {
+      const [title, advice] = unresolvedAccess(kernel, poison.type, poison.field);
       return {
         ...found,
         code: 'core-relocation',
-        title: poison.field
-          ? `this kernel's ${poison.type} has no matching \`${poison.field}\``
-          : `this kernel has no matching ${poison.type}`,
+        title,
         notes: [`The relocation is ${poison.relocation}.`],
-        help: `${suggestField(kernel, poison.type, poison.field)}To run on kernels with and without it, guard the access with bpf_core_field_exists, bpf_core_type_exists or bpf_core_enum_value_exists.`,
+        help: `${advice}To run on kernels with and without it, guard the access with bpf_core_field_exists, bpf_core_type_exists or bpf_core_enum_value_exists.`,
       };
+    }
     case 'kfunc':
       return {
         ...found,

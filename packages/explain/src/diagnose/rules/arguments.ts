@@ -1,12 +1,8 @@
 // What a call is given.
-import { isSubprogramCall } from '@drybpf/isa';
-import { isCall } from '../../program/blocks.js';
 import type { Case } from '../case.js';
-import { originClues } from '../causes/origin.js';
-import { clue, type Finding, type Rule } from '../rule.js';
+import { changedByCall, helpForType } from '../causes/arguments.js';
+import { type Finding, noClues, type Rule } from '../rule.js';
 import { describeValue } from '../words.js';
-
-const MAP_HELPERS = /^bpf_map_\w+_elem$/;
 
 const MAP_TYPES_FOR: readonly (readonly [helper: RegExp, type: string])[] = [
   [/^bpf_ringbuf_/, 'BPF_MAP_TYPE_RINGBUF'],
@@ -16,24 +12,14 @@ const MAP_TYPES_FOR: readonly (readonly [helper: RegExp, type: string])[] = [
   [/^bpf_redirect_map$/, 'BPF_MAP_TYPE_DEVMAP, BPF_MAP_TYPE_CPUMAP or BPF_MAP_TYPE_XSKMAP'],
 ];
 
-function helpForType(c: Case): string {
-  const { value, register, callee, instruction } = c;
-  if (MAP_HELPERS.test(callee) && register === 1)
-    return 'Pass the address of a map that is defined in `SEC(".maps")`, as in `&counts`.';
-  if (MAP_HELPERS.test(callee))
-    return 'Keys and values are passed by address. Copy the data into a local variable, and pass `&variable`.';
-  if (c.text('expected') === 'ctx') return "Pass the program's own context parameter, unchanged.";
-  if (instruction && isSubprogramCall(instruction))
-    return `Pass what the prototype of ${callee} declares, or make the function \`static\`, which lets it take anything.`;
-  if (value?.isScalar)
-    return 'Pass a pointer that the verifier knows. For data, copy it to a local variable (with bpf_probe_read_kernel, if it is at a kernel address) and pass its address. For a kernel object, use a typed argument of the program or the result of a helper.';
-  return `Pass what ${callee} is declared to take. For data, copy it to a local variable first, and pass its address.`;
-}
-
-function lostTrust(evidence: Case): Partial<Finding> {
-  const { lineage } = evidence;
-  const end = lineage.find(({ kind, instruction }) => kind === 'side-effect' && isCall(instruction));
-  return { clues: [...originClues(evidence, lineage), ...clue(end, 'its protection ends here')] };
+/** The helper does take this map, but not from every program. */
+function socketMapChange(c: Case): Partial<Finding> {
+  if (!/^sock(map|hash)$/.test(c.text('mapType')) || !/^bpf_map_(update|delete)_elem$/.test(c.callee))
+    return {};
+  return {
+    title: `this program cannot change a ${c.text('mapType')} with ${c.callee}`,
+    help: 'Change the map from user space, or from a tc, XDP or iterator program. A sockops program adds its socket with bpf_sock_map_update or bpf_sock_hash_update.',
+  };
 }
 
 export const ARGUMENT_RULES: readonly Rule[] = [
@@ -73,6 +59,7 @@ export const ARGUMENT_RULES: readonly Rule[] = [
     code: 'argument-type',
     title: (c) => `${c.callee} can cast only to a struct`,
     help: 'Pass the id of a kernel struct, as `bpf_core_cast(p, struct NAME)` does.',
+    analyse: noClues,
   },
   {
     covers: ['several-references'],
@@ -92,7 +79,7 @@ export const ARGUMENT_RULES: readonly Rule[] = [
     title: (c) => `${c.subject()} is not known to point to a live object`,
     help: 'Pass a trusted pointer: an argument of the program, the result of bpf_get_current_task_btf, or an acquired reference. A pointer read from another struct is trusted only for a few fields, some of them only between bpf_rcu_read_lock and bpf_rcu_read_unlock.',
     needsPointer: true,
-    analyse: lostTrust,
+    analyse: changedByCall('its protection ends here'),
   },
   {
     covers: ['argument-not-constant', 'size-not-constant'],
@@ -107,6 +94,7 @@ export const ARGUMENT_RULES: readonly Rule[] = [
       `${c.callee} does not work on map \`${c.text('map')}\`, which is of type ${c.text('mapType')}`,
     help: (c) =>
       `Change the map's type to ${MAP_TYPES_FOR.find(([pattern]) => pattern.test(c.callee))?.[1] ?? `one that ${c.callee} takes`}, or use the helpers of its present type.`,
+    analyse: socketMapChange,
   },
   {
     covers: ['tail-call-two-maps', 'iterated-two-maps'],

@@ -1,13 +1,27 @@
 // Which bytes an access may touch.
 import type { Case } from '../case.js';
+import { MAP_HELPERS } from '../causes/arguments.js';
+import { helpForContext } from '../causes/context.js';
 import { indexBounds, regionBounds, sizeBounds, stackBounds } from '../causes/index-bounds.js';
 import { packetBounds } from '../causes/packet.js';
-import type { Rule } from '../rule.js';
+import type { Finding, Rule } from '../rule.js';
 import { bytesAt, regionOf } from '../words.js';
 
 const region = ({ value }: Case): string => (value && !value.isScalar ? regionOf(value) : 'the object');
 const span = (c: Case): string =>
   c.operands.size === undefined ? '' : `this reaches ${bytesAt(c.number('off'), c.number('size'))}`;
+
+/** The empty buffer may be the key of a map that has none, which the verifier meets before the map's type. */
+function emptyBuffer(c: Case): Partial<Finding> {
+  const map = MAP_HELPERS.test(c.callee) ? c.valueOf(1)?.target.map : undefined;
+  if (!map) return sizeBounds(c);
+  return {
+    code: 'wrong-map-type',
+    title: `${c.callee} does not work on map \`${map.name}\`, which is of type ${map.type}`,
+    help: "Use the helpers of the map's type: bpf_ringbuf_reserve or bpf_ringbuf_output for a ring buffer, and bpf_map_push_elem or bpf_map_pop_elem for a queue or a stack.",
+    clues: [],
+  };
+}
 
 export const BOUNDS_RULES: readonly Rule[] = [
   {
@@ -22,7 +36,7 @@ export const BOUNDS_RULES: readonly Rule[] = [
     code: 'out-of-bounds',
     title: (c) => `the access goes outside ${region(c)}`,
     label: span,
-    help: "Make the type that you access it as agree with its real size: the map's value type, or the size that was reserved.",
+    help: "Keep the index or the size inside it. If you access it as a struct, make that agree with the map's value type, or with the size that was reserved.",
     analyse: regionBounds,
   },
   {
@@ -51,7 +65,7 @@ export const BOUNDS_RULES: readonly Rule[] = [
     code: 'unbounded-size',
     title: (c) => `the size that ${c.callee} is given may be 0`,
     help: 'Skip the call when the size is 0. If the test is there already, keep the size in a `u64`, and put `barrier_var(size)` before the test.',
-    analyse: sizeBounds,
+    analyse: emptyBuffer,
   },
   {
     covers: ['stack-out-of-bounds'],
@@ -77,10 +91,9 @@ export const BOUNDS_RULES: readonly Rule[] = [
     covers: ['invalid-context-access'],
     code: 'invalid-context-access',
     title: (c) =>
-      `${c.report.request.type} programs may not ${c.text('access') || 'access'} this part of its context`,
+      `${c.report.request.type} programs may not ${c.text('access') || 'access'} this part of the context`,
     label: span,
-    help: (c) =>
-      `${c.text('access') === 'write' ? 'Most fields of a context are read-only. ' : ''}Check that the parameter has the context type of this program's section. Access each field whole, at its own size; some fields exist only for some program types, and a traced function has only so many arguments.`,
+    help: helpForContext,
   },
   {
     covers: [

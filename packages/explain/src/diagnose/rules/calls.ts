@@ -23,7 +23,9 @@ export const CALL_RULES: readonly Rule[] = [
   {
     covers: ['helper-not-available', 'kfunc-not-available'],
     code: 'function-not-available',
-    title: (c) => `${c.report.request.type} programs cannot call ${c.callee}`,
+    // What a struct_ops program may call depends on its struct and its member.
+    title: ({ report: { request }, callee }) =>
+      `${request.type === 'struct_ops' ? 'this member of the struct' : `${request.type} programs`} cannot call ${callee}`,
     help: 'Use what this program type offers, or make the call in a program of a type that has it, and share the result through a map.',
     analyse: typesThatHaveIt,
   },
@@ -51,6 +53,12 @@ export const CALL_RULES: readonly Rule[] = [
     code: 'function-not-available',
     title: 'the XDP metadata kfuncs need a program that is bound to a device',
     help: "Load the program with BPF_F_XDP_DEV_BOUND_ONLY and the device's index, or do without these kfuncs.",
+    analyse: ({ listing }) => {
+      const insn = listing.instructions.findIndex((_, at) =>
+        listing.calleeName(at)?.startsWith('bpf_xdp_metadata_'),
+      );
+      return insn >= 0 ? { insn } : {};
+    },
   },
   {
     covers: ['legacy-packet-load'],
@@ -59,10 +67,16 @@ export const CALL_RULES: readonly Rule[] = [
     help: 'Use bpf_skb_load_bytes or direct packet access. The old loads need a socket buffer in r6, and do not work in callbacks.',
   },
   {
-    covers: ['invalid-kfunc', 'invalid-ksym', 'kfunc-prototype'],
+    covers: ['invalid-kfunc', 'invalid-ksym'],
     code: 'missing-symbol',
     title: 'the kernel has no usable function or variable for this reference',
     help: "Declare it `extern … __ksym` exactly as this kernel's vmlinux.h does, and check that its module is loaded.",
+  },
+  {
+    covers: ['kfunc-prototype'],
+    code: 'function-not-available',
+    title: (c) => `the kernel declares ${c.callee} in a way that no program can call`,
+    help: "The fault is in the kfunc, and not in this program. Do without the call, or correct the kfunc's prototype and flags in its module.",
   },
   {
     covers: ['needs-gpl', 'program-type-needs-gpl'],
@@ -84,10 +98,17 @@ export const CALL_RULES: readonly Rule[] = [
     analyse: insideSection,
   },
   {
-    covers: ['global-function-signature', 'global-function-parameter', 'early-return-type'],
+    covers: ['global-function-signature', 'global-function-parameter'],
     code: 'global-function',
     title: (c) => `the prototype of ${c.callee} is not one that the verifier can check`,
     help: 'Make the function `static`. Or have it return an integer, and take at most five arguments: integers, the context, or pointers to types of known size.',
+  },
+  {
+    covers: ['early-return-type'],
+    code: 'return-value',
+    title: (c) => `${c.callee} makes a tail call or an old packet load, so it must return an \`int\``,
+    help: (c) =>
+      `Declare ${c.callee} as returning \`int\`, and compile with \`-g\`; or mark it \`__always_inline\`.`,
   },
   {
     covers: ['callback-not-static'],

@@ -1,5 +1,6 @@
 // Special fields of map values, and objects that a program allocates.
-import type { Rule } from '../rule.js';
+import { changedByCall } from '../causes/arguments.js';
+import { noClues, type Rule } from '../rule.js';
 
 export const OBJECT_RULES: readonly Rule[] = [
   {
@@ -68,6 +69,7 @@ export const OBJECT_RULES: readonly Rule[] = [
     code: 'invalid-object',
     title: (c) => `${c.callee} can allocate only a struct of the program`,
     help: 'Call it as `bpf_obj_new(struct NAME)`.',
+    analyse: noClues,
   },
   {
     covers: [
@@ -79,6 +81,7 @@ export const OBJECT_RULES: readonly Rule[] = [
     code: 'invalid-object',
     title: 'this struct cannot be allocated per CPU',
     help: 'Keep it to between 1 and 512 bytes of plain numbers, with no pointers, locks or nodes.',
+    analyse: noClues,
   },
   {
     covers: ['object-not-allocated', 'object-not-owned', 'object-not-referenced'],
@@ -86,6 +89,7 @@ export const OBJECT_RULES: readonly Rule[] = [
     title: (c) => `${c.subject()} is not an object that the program owns`,
     help: 'Pass an object from bpf_obj_new, bpf_refcount_acquire or bpf_kptr_xchg, or one that you removed from its list or tree. Adding it to one gives it away.',
     needsPointer: true,
+    analyse: changedByCall('it is given away here'),
   },
   {
     covers: ['object-dropped-by-wrong-kfunc'],

@@ -1,5 +1,17 @@
 // What the program is, where it attaches, and who loads it.
-import type { Rule } from '../rule.js';
+import type { Case } from '../case.js';
+import type { Finding, Rule } from '../rule.js';
+
+/** Many distributions leave it out, so a program that loads on one fails on another. */
+function errorInjection({ options: { kernel }, report }: Case): Partial<Finding> {
+  if (!kernel || report.request.type !== 'tracing' || kernel.config('CONFIG_FUNCTION_ERROR_INJECTION'))
+    return {};
+  return {
+    notes: [
+      'This kernel is built without CONFIG_FUNCTION_ERROR_INJECTION, so no function allows error injection, not even a system call.',
+    ],
+  };
+}
 
 export const PROGRAM_RULES: readonly Rule[] = [
   {
@@ -57,6 +69,7 @@ export const PROGRAM_RULES: readonly Rule[] = [
     code: 'attach-not-allowed',
     title: (c) => `a sleepable program cannot attach to ${c.text('target')}`,
     help: 'Drop the `.s` from the section. Only some LSM hooks, and functions that allow error injection, take sleepable programs.',
+    analyse: errorInjection,
   },
   {
     covers: ['program-type-not-sleepable'],
@@ -75,6 +88,7 @@ export const PROGRAM_RULES: readonly Rule[] = [
     code: 'attach-not-allowed',
     title: (c) => `the result of ${c.text('target') || 'the target'} cannot be changed`,
     help: 'Use fexit to watch the result. fmod_ret works only on `security_` functions and those that allow error injection.',
+    analyse: errorInjection,
   },
   {
     covers: [

@@ -21,7 +21,10 @@ export const RESOURCE_RULES: readonly Rule[] = [
     covers: ['release-not-held', 'release-unreferenced'],
     code: 'invalid-release',
     title: (c) => `${c.callee} is given a pointer that the program does not own`,
-    help: 'Release only what an acquiring call returned, and only once. A pointer from the context or from another struct is borrowed, and needs no release.',
+    help: (c) =>
+      c.value?.refId && c.state?.frames.some(({ activation }) => activation.role === 'callback')
+        ? 'A callback may run any number of times, so it can release only what it acquired itself. Release this in the function that acquired it.'
+        : "Release only what an acquiring call returned, and only once. A pointer from the context or from another struct is borrowed, and needs no release. To own what a map's kptr holds, take it out with bpf_kptr_xchg.",
     needsPointer: true,
   },
   {
@@ -29,7 +32,8 @@ export const RESOURCE_RULES: readonly Rule[] = [
     code: 'missing-unlock',
     title: (c) => `the program can end without calling ${sectionEnd(c)}`,
     label: 'still held here',
-    help: (c) => `Call ${sectionEnd(c)} on every path, before any return, tail call or bpf_throw.`,
+    help: (c) =>
+      `Call ${sectionEnd(c)} on every path, before any return, tail call, bpf_throw or old packet load (LD_ABS).`,
     analyse: leftInSection,
   },
   {
