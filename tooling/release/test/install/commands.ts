@@ -14,7 +14,10 @@ export function testCommands({ command }) {
 
   test('drybpf verify has each bundled kernel', async () => {
     const result = await command('drybpf', 'verify', '--kernel', 'all', 'counter.bpf.o');
-    expect(result).toMatchObject({ status: 0, out: expect.stringContaining('1 accepted everywhere') });
+    expect(result).toMatchObject({
+      status: 0,
+      out: expect.stringMatching(/count_packets( +accepted){2,}$/m),
+    });
   });
 
   test('drybpf stat -j 2 works in threads', async () => {

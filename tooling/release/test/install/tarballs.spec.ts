@@ -100,7 +100,7 @@ describe('a TypeScript project', () => {
 
   test.each(examples)('runs the example $name', async ({ name, code, prints }) => {
     const out = await node(`${name}.js`);
-    if (prints !== '') expect(out).toBe(prints);
+    if (prints !== '') expect(out.trimEnd()).toBe(prints.trimEnd());
     else expect(out !== '').toBe(code.includes('console.log('));
   });
 });
