@@ -3,9 +3,10 @@ import { dirname } from 'node:path';
 import { describeError, UsageError } from './errors.js';
 import { looksLikeObject, statOf } from './inputs.js';
 import type { Io } from './io.js';
+import { uninterrupted } from './signals.js';
 
 /** A reader sees the old file or the new one, and never a part. */
-function replaceFile(path: string, text: string): void {
+async function replaceFile(path: string, text: string): Promise<void> {
   const earlier = statOf(path);
   // A pipe or a device must stay what it is.
   if (earlier && !earlier.isFile()) {
@@ -14,12 +15,14 @@ function replaceFile(path: string, text: string): void {
   }
   const target = earlier ? realpathSync(path) : path;
   const temporary = `${target}.${process.pid}.tmp`;
-  try {
-    writeFileSync(temporary, text, { mode: earlier?.mode, flush: true });
-    renameSync(temporary, target);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
+  await uninterrupted(() => {
+    try {
+      writeFileSync(temporary, text, { mode: earlier?.mode, flush: true });
+      renameSync(temporary, target);
+    } finally {
+      rmSync(temporary, { force: true });
+    }
+  });
 }
 
 function checkWritable(path: string): void {
@@ -33,15 +36,15 @@ function checkWritable(path: string): void {
 }
 
 /** Gives the function that writes a report. A bad path is refused now, and not after a long run. */
-export function openReport(path: string, io: Io): (text: string) => Promise<void> | void {
+export function openReport(path: string, io: Io): (text: string) => Promise<void> {
   if (path === '-' || path === '/dev/stdout') return io.out;
-  function attempt(action: () => void): void {
-    try {
-      action();
-    } catch (cause) {
-      throw new UsageError(`cannot write ${path}: ${describeError(cause)}`, { cause });
-    }
+  function refuse(cause: unknown): never {
+    throw new UsageError(`cannot write ${path}: ${describeError(cause)}`, { cause });
   }
-  attempt(() => checkWritable(path));
-  return (text) => attempt(() => replaceFile(path, text));
+  try {
+    checkWritable(path);
+  } catch (cause) {
+    refuse(cause);
+  }
+  return (text) => replaceFile(path, text).catch(refuse);
 }

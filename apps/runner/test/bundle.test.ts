@@ -83,3 +83,20 @@ test('Ctrl-C ends a busy run, and leaves the last report as it was', async () =>
   expect(await once(child, 'close')).toEqual([null, 'SIGINT']);
   expect([readdirSync(path()), readFileSync(path('out.json'), 'utf8')]).toEqual([['out.json'], 'old']);
 });
+
+test('Ctrl-C during the writing of a report leaves it whole, and no other file', async () => {
+  const path = scratch({
+    'interrupt.cjs': `
+      const fs = require('node:fs');
+      const write = fs.writeFileSync;
+      fs.writeFileSync = (file, ...rest) => {
+        write(file, ...rest);
+        if (String(file).includes('out.json')) process.kill(process.pid, 'SIGINT');
+      };
+    `,
+  });
+  const args = ['--require', path('interrupt.cjs'), join(folder, 'main.js'), bounds, '-J', path('out.json')];
+  expect(await once(spawn(process.execPath, args, { stdio: 'ignore' }), 'close')).toEqual([null, 'SIGINT']);
+  expect(readdirSync(path()).sort()).toEqual(['interrupt.cjs', 'out.json']);
+  expect(JSON.parse(readFileSync(path('out.json'), 'utf8'))).toMatchObject({ failed: 0 });
+});

@@ -1,5 +1,6 @@
 import { Exit } from '@drybpf/common/exit';
 import type { Io } from '@drybpf/common/io';
+import { uninterrupted } from '@drybpf/common/signals';
 import { BUNDLED_KERNELS, loadBundledKernel } from '@drybpf/linux';
 import { parseKernelNames, saveSnapshot } from '@drybpf/linux/node';
 import { escapeName } from '@drybpf/stats/text';
@@ -39,7 +40,7 @@ export async function listKernels({ json }: ListOptions, io: Io): Promise<number
 }
 
 export async function snapshot(folder: string, { root }: SnapshotOptions, io: Io): Promise<number> {
-  const { release, files, gaps } = await saveSnapshot(folder, { root });
+  const { release, files, gaps } = await uninterrupted(() => saveSnapshot(folder, { root }));
   for (const { file, reason } of gaps) io.err(`drybpf: note: ${escapeName(`left out ${file}: ${reason}`)}\n`);
   const modules = files.filter((name) => name.startsWith('btf/') && name !== 'btf/vmlinux');
   const others = files.filter((name) => !modules.includes(name));
