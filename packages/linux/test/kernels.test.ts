@@ -112,6 +112,27 @@ describe('a snapshot', () => {
     ]);
   });
 
+  test.each([
+    ['a byte-order mark', (text) => `\ufeff${text}`],
+    ['CR line ends', (text) => text.replaceAll('\n', '\r')],
+    ['spaces at the ends of lines', (text) => text.replaceAll('\n', '  \n')],
+    ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+    ['big-endian UTF-16 without a mark', (text) => Buffer.from(text, 'utf16le').swap16()],
+  ])('reads the same with %s', (_, save) => {
+    const kernel = readSnapshot(
+      snapshot({
+        release: save('6.12.9\n'),
+        cpus: save('0-3\n'),
+        config: save('CONFIG_BPF=y\nCONFIG_HZ=250\n'),
+        kallsyms: save('10 T first\n20 t second\t[demo]\n30 D last\n'),
+      }),
+    );
+    expect(kernel).toMatchObject({ release: '6.12.9', cpus: 4 });
+    expect(['CONFIG_BPF', 'CONFIG_HZ'].map(kernel.config)).toEqual(['y', '250']);
+    expect(['first', 'second', 'last'].map(kernel.symbolAddress)).toEqual([0x10n, 0x20n, 0x30n]);
+    expect(['T', 't', 'D'].filter(kernel.hasSymbol)).toEqual([]);
+  });
+
   test('leaves its large files unread until they are needed', () => {
     const kernel = readSnapshot(snapshot({ kallsyms: '?' }));
     expect(() => kernel.hasSymbol('last')).toThrow('kallsyms: expected the lines of /proc/kallsyms');

@@ -3,8 +3,14 @@ import { KernelError, MAX_CPUS, memoise, once } from '../kernel.js';
 import { seriesOf } from '../profiles.js';
 import type { KernelParts } from '../sources/parts.js';
 
+/** PowerShell saves a command's output as UTF-16. Each of these files starts in ASCII. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xff || second === 0) return 'utf-16le';
+  return first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
+}
+
 /** `TextDecoder` drops a byte-order mark. */
-const textOf = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
+const textOf = (bytes: Uint8Array): string => new TextDecoder(encodingOf(bytes)).decode(bytes);
 
 export function checkRelease(text: string, path: string): string {
   const release = text.trim();
@@ -30,12 +36,14 @@ export function parseCpus(bytes: Buffer, path: string): number {
 }
 
 export function parseConfig(bytes: Buffer, path: string): string {
-  const config = textOf(bytes);
+  const config = textOf(bytes).replace(/\r\n?/g, '\n');
   if (/^CONFIG_\w+=/m.test(config)) return config;
   throw new KernelError(`${path}: expected a kernel's .config, as plain text with CONFIG_NAME=value lines`);
 }
 
-export function checkKallsyms(kallsyms: Buffer, path: string): Buffer {
+/** Gives the file in UTF-8. */
+export function checkKallsyms(bytes: Buffer, path: string): Buffer {
+  const kallsyms = encodingOf(bytes) === 'utf-8' ? bytes : Buffer.from(textOf(bytes));
   if (/^[\da-f]+ \S \S/i.test(textOf(kallsyms.subarray(0, 64)))) return kallsyms;
   throw new KernelError(`${path}: expected the lines of /proc/kallsyms, as ADDRESS TYPE NAME`);
 }
@@ -45,9 +53,10 @@ function listedAddress(kallsyms: Buffer, name: string): string | undefined {
   if (!/^\S+$/.test(name)) return undefined;
   const needle = Buffer.from(` ${name}`);
   for (let found = kallsyms.indexOf(needle); found !== -1; found = kallsyms.indexOf(needle, found + 1)) {
-    // A module's name follows after a tab. What a space follows is the type's letter.
-    if ((kallsyms.at(found + needle.length) ?? 0) >= 0x20) continue;
-    return kallsyms.toString('latin1', kallsyms.lastIndexOf('\n', found) + 1, found).split(' ')[0];
+    if ((kallsyms.at(found + needle.length) ?? 0) > 0x20) continue;
+    // A name comes after an address and a type's letter.
+    const before = /(\w+) +\S *$/.exec(kallsyms.toString('latin1', Math.max(0, found - 64), found));
+    if (before) return before[1];
   }
   return undefined;
 }
