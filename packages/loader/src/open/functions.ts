@@ -31,6 +31,8 @@ export function readCode(source: Source): Code {
   if (all.reduce((sum, { size }) => sum + size, 0) > OBJECT_LIMITS.instructions * INSTRUCTION_SIZE) {
     throw tooLarge(`${OBJECT_LIMITS.instructions} instructions`);
   }
+  // Too many relocations are refused now, and not after all the code is decoded.
+  for (const { section } of sections) source.elf.relocations(section);
   return new Map(
     sections.map(({ section, extents }) => [
       section,
