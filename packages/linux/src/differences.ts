@@ -12,7 +12,7 @@ import {
 import { isMayGoto, Mode, modeOf, Opcode, opOf, type Instruction } from '@drybpf/isa';
 import type { BpfObject, PoisonedInstruction } from '@drybpf/loader';
 import type { Kernel } from '@drybpf/uapi';
-import type { ProgramReport, RefusedReport, VerifiedReport } from './prepare.js';
+import type { ProgramReport, RefusedReport, VerifiedReport } from './reports.js';
 
 /** Something that a program needs and a kernel does not have. */
 export interface Missing {

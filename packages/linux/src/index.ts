@@ -5,12 +5,6 @@ export { explainVerdicts, findMissing, type KernelVerdict, type Missing } from '
 export { standardModels } from './models.js';
 export { kernelNotes } from './notes.js';
 export { prepareVerification } from './prepare.js';
-export type {
-  ProgramOptions,
-  ProgramReport,
-  RefusedReport,
-  Verification,
-  VerificationOptions,
-  VerifiedReport,
-} from './prepare.js';
+export type { ProgramOptions, Verification, VerificationOptions } from './prepare.js';
+export type { ProgramReport, RefusedReport, VerifiedReport } from './reports.js';
 export { verifyObject, type ObjectReport, type VerifyObjectOptions } from './verify-object.js';

@@ -19,6 +19,8 @@ export interface LinuxKernel extends Kernel {
   readonly profile: string;
   /** What stands in for the parts that its source lacked, such as `64 CPUs`. */
   readonly assumptions?: readonly string[];
+  /** It is later than every bundled kernel and borrows their types, so it may have a kfunc that they lack. */
+  readonly hasEarlierTypes?: boolean;
 }
 
 /** Where a kernel's parts come from. Each is asked for once, when it is first needed. */

@@ -5,17 +5,17 @@ import type {
   LinkOptions,
   LoadRefusal,
   MapOverride,
-  Note,
   ObjectProgram,
-  PoisonedInstruction,
   PreparedObject,
   PrepareOptions,
   Preset,
 } from '@drybpf/loader';
-import type { Kernel, LineInfo, LoadRequest } from '@drybpf/uapi';
+import type { Kernel } from '@drybpf/uapi';
 import { verifyProgram } from '@drybpf/verifier';
-import type { LogOptions, Model, Observer, Statistics, VerifierResult } from '@drybpf/verifier';
+import type { LogOptions, Model, Observer, VerifierResult } from '@drybpf/verifier';
+import { withoutGuess } from './later-symbols.js';
 import { hasDestructor, withPlugins } from './models.js';
+import type { Described, ProgramReport, RefusedReport, VerifiedReport } from './reports.js';
 
 export interface VerificationOptions extends Omit<PrepareOptions, 'presets' | 'mapOverrides'> {
   /** Models of your own. One of the same thing as a standard model replaces it. Pass the same list each time. */
@@ -39,33 +39,6 @@ export interface ProgramOptions extends LinkOptions {
   readonly log?: LogOptions;
   readonly observer?: Observer;
 }
-
-interface Described {
-  readonly program: ObjectProgram;
-  readonly notes: readonly Note[];
-}
-
-/** The verifier's answer. The log is as libbpf hands it on, with poisoned instructions spelled out. */
-export type VerifiedReport = VerifierResult &
-  Described & {
-    readonly stage: 'verifier';
-    readonly request: LoadRequest;
-    readonly poisoned: readonly PoisonedInstruction[];
-    /** The source line of a rejection. */
-    readonly source: LineInfo | undefined;
-  };
-
-/** A load that libbpf gave up: before the verifier or, with a log and statistics, after it accepted. */
-export interface RefusedReport extends Described {
-  readonly stage: 'loader';
-  readonly verdict: 'failure';
-  readonly errno: number;
-  readonly log: string;
-  readonly statistics: Statistics | undefined;
-  readonly refusal: LoadRefusal;
-}
-
-export type ProgramReport = VerifiedReport | RefusedReport;
 
 /** An object, ready to have its programs verified one at a time, in any order. */
 export interface Verification {
@@ -142,5 +115,5 @@ export function prepareVerification(
     const late = result.verdict === 'success' && !together ? linked.lateRefusal : undefined;
     return late ? refuse(described, late, result) : report(program, linked, result);
   }
-  return { prepared, verify };
+  return { prepared, verify: (program, own) => withoutGuess(verify(program, own), kernel, models) };
 }

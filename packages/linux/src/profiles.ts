@@ -21,7 +21,11 @@ function rank(release: string): number {
   return major * 1000 + minor;
 }
 
-/** Each rule that had been introduced by the release. Only here do versions meet. */
+export function isAfterConfirmed(release: string): boolean {
+  return CONFIRMED.every((series) => rank(series) < rank(release));
+}
+
+/** Each rule that had been introduced by the release. Only in this file do versions meet. */
 export function profileFor(release: string): Profile {
   const hasCome = (series: string): boolean => rank(series) <= rank(release);
   const rules = Object.entries(INTRODUCED).map(([rule, series]) => [rule, hasCome(series)]);

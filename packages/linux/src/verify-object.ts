@@ -2,7 +2,8 @@ import { openObject, type BpfObject, type ObjectProgram, type OpenOptions } from
 import type { Kernel } from '@drybpf/uapi';
 import { loadBundledKernel } from './bundled.js';
 import { withCpus } from './kernel.js';
-import { prepareVerification, type ProgramReport, type VerificationOptions } from './prepare.js';
+import { prepareVerification, type VerificationOptions } from './prepare.js';
+import type { ProgramReport } from './reports.js';
 
 export interface VerifyObjectOptions extends VerificationOptions, OpenOptions {
   /** A kernel, or the name of a bundled one. The default is `6.12`. */

@@ -57,6 +57,7 @@ export function asNext(base: LinuxKernel): LinuxKernel {
   return deriveKernel(kernel, {
     release: RELEASE,
     behaviours: profileFor(RELEASE).behaviours,
+    hasEarlierTypes: true,
     modules: [testmod, ...kernel.modules],
     config: (name) => (name === 'CONFIG_NET_SCH_BPF' ? 'y' : base.config(name)),
     hasSymbol: (name) => symbols.has(name) || base.hasSymbol(name),

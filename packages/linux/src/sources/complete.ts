@@ -10,7 +10,7 @@ import {
   once,
   type LinuxKernel,
 } from '../kernel.js';
-import { profileFor } from '../profiles.js';
+import { isAfterConfirmed, profileFor } from '../profiles.js';
 import { configForArm64 } from './arm64-config.js';
 import { archOfTypes, releaseOfName, seriesOfTypes } from './identify.js';
 import type { KernelParts } from './parts.js';
@@ -52,9 +52,8 @@ export async function completeKernel(
   const vmlinux = parts.vmlinux && once(parts.vmlinux);
   const [release, aboutRelease] = findRelease(label, { ...parts, vmlinux });
   const [arch, aboutArch] = findArch({ ...parts, vmlinux }, wantedArch);
-  const profile = profileFor(release);
   // The later rules are of no use without the kfuncs and structs that `next` declares for them.
-  const nearest = !vmlinux && profile.behaviours.hasIrqFlags ? 'next' : profile.name;
+  const nearest = !vmlinux && isAfterConfirmed(release) ? 'next' : profileFor(release).name;
   const isWhole = vmlinux && symbols && config !== undefined;
   const bundled = isWhole ? undefined : await loadBundledKernel(nearest);
 
@@ -91,7 +90,7 @@ export async function completeKernel(
   ].filter((assumption) => typeof assumption === 'string');
   const kernel = deriveKernel(own, {
     assumptions,
-    ...(vmlinux ? {} : { modules: borrowed().modules }),
+    ...(vmlinux ? {} : { modules: borrowed().modules, hasEarlierTypes: borrowed().hasEarlierTypes }),
     ...(config === undefined ? { config: borrowedConfig } : {}),
   });
   return !vmlinux && arch === 'arm64' ? (await import('./arm64.js')).asArm64(kernel) : kernel;

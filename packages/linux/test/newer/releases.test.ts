@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { kernel } from '@drybpf/test-kit';
 import { verifyProgram } from '@drybpf/verifier';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { kernelNotes, standardModels } from '../../src/index.js';
@@ -25,6 +26,19 @@ test.each([
   const verifyOn = verifierOf('annotated', await snapshotOf(release));
   const programs = ['interrupts_restored', 'ordered'];
   expect(programs.filter((program) => verifyOn(program).verdict === 'success')).toEqual(accepted);
+});
+
+test.each(['novelty', 'weak_novelty'])(
+  '%s is missing only from a kernel with its own types',
+  async (name) => {
+    const kernels = [kernel, next, await snapshotOf('6.13.0')];
+    const verdicts = kernels.map((on) => verifierOf(name, on)('novel').verdict);
+    expect(verdicts).toEqual(['failure', 'unsupported', 'unsupported']);
+  },
+);
+
+test('a kfunc that we model is missing from `next` if its config leaves it out', () => {
+  expect(verifierOf('scheduler', next)('init').verdict).toBe('failure');
 });
 
 test('`next` has every rule, and says that they are unconfirmed', () => {
