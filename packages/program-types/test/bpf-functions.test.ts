@@ -72,6 +72,30 @@ describe('replacing a BPF function', () => {
     expect(replace('classify', ['xdp_md *', 'int'], undefined, more)).toBeRejected('Cannot replace static');
   });
 
+  test.each([
+    ['lsm', 'lsm_mac', returning(1), 'success'],
+    ['lsm', 'lsm_mac', 'call bpf_get_retval\nexit', 'failure'],
+    ['lsm', 'lsm_cgroup', `call bpf_get_retval\n${returning(1)}`, 'success'],
+    ['lsm', 'lsm_cgroup', returning(-1), 'failure'],
+    ['tracing', 'trace_raw_tp', `call bpf_get_current_task_btf\n${returning(-1)}`, 'success'],
+    ['tracing', 'modify_return', returning(1), 'success'],
+    ['tracing', 'trace_iter', returning(0), 'failure'],
+  ])('in a %s program attached as %s, %j is a %s', (type, attachType, source, verdict) => {
+    const attachTo = {
+      trace_raw_tp: 'sched_switch',
+      trace_iter: 'task',
+      modify_return: 'security_file_open',
+    };
+    const host = verifyAssembly('r1 = 1\ncall step\nr0 = 0\nexit\nstep:\nr0 = 0\nexit', {
+      type,
+      attachType,
+      attachTo: attachTo[attachType] ?? 'socket_bind',
+      functions: { step: ['int'] },
+    });
+    expect(host).toBeAccepted();
+    expect(replace('step', ['int'], source, { attachProgram: host.request }).verdict).toBe(verdict);
+  });
+
   test('it needs BTF', () => {
     expect(replace('strip', [], undefined, { btf: false })).toBeRejected('Program extension requires BTF');
   });

@@ -80,6 +80,14 @@ export function replaceBpfFunction(
   const original = requireFunction(target, check);
   checkReplacement(request, original, check);
   const prototype = trampolinePrototype(original, false, check);
-  if (ATTACHED_TYPES.includes(host.type)) check.unsupported(`replacing a function of a ${host.type} program`);
-  return { name, prototype, actsAs: { type: host.type, attachType: host.attachType } };
+  const actsAs = { type: host.type, attachType: host.attachType };
+  if (!ATTACHED_TYPES.includes(host.type)) return { name, prototype, actsAs };
+
+  // The kernel takes the replaced function for the iterator's target, and finds none of that name.
+  if (host.attachType === 'trace_iter' && !name.startsWith('bpf_iter_')) refuse('replace-in-iterator', '');
+  const takesContext = request.btf?.types.ofKind('decl_tag').some((tag) => tag.name === 'arg:ctx');
+  if (takesContext || host.type === 'struct_ops' || host.attachType === 'trace_iter')
+    check.unsupported(`replacing this function of a ${host.type} program`);
+  // Without a name, so that no rule takes the function for a hook of the kernel's.
+  return { prototype, actsAs };
 }

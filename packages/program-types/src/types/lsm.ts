@@ -59,7 +59,7 @@ function attach(program: Program, reporter: Reporter): Attachment {
   return { name, prototype, sleepableHook };
 }
 
-function rules({ attachment: { name = '', prototype }, attachType, kernel }: Program): ProgramRules {
+function rules({ attachment: { name = '', prototype }, attachType, kernel, request }: Program): ProgramRules {
   const { checksLsmReturns, checksPointerArguments, guardsLsmContext } = kernel.behaviours;
   const isVoid = !prototype || prototypeAt(prototype.btf, prototype.id).returnType === 0;
   const hook = {
@@ -77,7 +77,7 @@ function rules({ attachment: { name = '', prototype }, attachType, kernel }: Pro
       returns: isVoid ? CANNOT_REFUSE : ZERO_OR_ONE,
     };
   }
-  if (!checksLsmReturns)
+  if (!checksLsmReturns || request.type === 'ext')
     return {
       context: functionContext(hook),
       contextIsMemory: true,

@@ -45,7 +45,8 @@ function growthOf({ code, program }: Env, insn: number): number {
   if (isAtomic(instruction)) return GROWTH.atomic;
   if (classOf(instruction) === Class.LD) return isWideLoad(instruction) ? 0 : GROWTH.packetLoad;
   const type = code.pointerTypes[insn];
-  if (type === RegType.context || isSocket(type)) return GROWTH.field;
+  if (type === RegType.context) return program.rules.contextIsMemory ? 0 : GROWTH.field;
+  if (isSocket(type)) return GROWTH.field;
   // x86's JIT adds its guard against user addresses itself.
   return baseType(type) === RegType.object && program.kernel.arch !== 'x86_64' ? GROWTH.guardedLoad : 0;
 }

@@ -23,3 +23,15 @@ test('a jump that a rewrite may push past 16 bits gets no verdict', () => {
   });
   expect(jumpOver(32000, 'r0 /= r1')).toBeAccepted();
 });
+
+test('a context that is plain memory needs no rewrite', () => {
+  const source = `
+    r2 = *(u32 *)(r1 + 0)
+    r0 = 0
+    if r2 == 0 goto out
+    ${'r2 = *(u32 *)(r1 + 0)\n'.repeat(2000)}
+  out:
+    exit
+  `;
+  expect(verifyAssembly(source, { type: 'raw_tracepoint' })).toBeAccepted();
+});

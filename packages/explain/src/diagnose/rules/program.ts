@@ -122,6 +122,7 @@ export const PROGRAM_RULES: readonly Rule[] = [
   {
     covers: [
       'replace-in-extension',
+      'replace-in-iterator',
       'replace-in-trampoline',
       'replace-in-writable-tracepoint',
       'replace-kernel-function',
@@ -134,7 +135,7 @@ export const PROGRAM_RULES: readonly Rule[] = [
     ],
     code: 'attach-not-allowed',
     title: 'this program cannot attach to that function of another program',
-    help: 'Attach to a global function of an ordinary program that loads and has BTF. freplace cannot replace kernel functions, nor parts of tracing programs.',
+    help: 'Attach to a global function of an ordinary program that loads and has BTF. freplace cannot replace kernel functions, nor parts of fentry, fexit or iterator programs.',
   },
   {
     covers: [
