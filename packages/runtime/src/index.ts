@@ -7,7 +7,8 @@ export type {
   VariableDescription,
 } from './loaded-object.js';
 export type { Clone, Redirect } from './network/packet.js';
-export { PcapError, readPcap, type CapturedPacket } from './pcap.js';
+export { type CapturedPacket, PcapError } from './capture/packet.js';
+export { readPcap } from './capture/pcap.js';
 export type { Program } from './program.js';
 export { runInstructions, type RawOptions } from './raw.js';
 export type { IterationResult } from './runs/iterate.js';
