@@ -163,8 +163,10 @@ export const BOUNDS_RULES: readonly Rule[] = [
       'object-write-past-field',
     ],
     code: 'read-only-memory',
-    title: (c) => `this part of ${region(c)} cannot be written`,
-    help: 'Programs may write only a few fields of kernel objects. Use a helper or a kfunc that makes the change, or keep your own data in a map.',
+    title: (c) =>
+      `this part of ${c.text('struct') ? `struct ${c.text('struct')}` : region(c)} cannot be written`,
+    help: (c) =>
+      `Programs may write only ${c.text('expected') || 'a few fields of kernel objects'}. Use a helper or a kfunc that makes the change, or keep your own data in a map.`,
   },
   {
     covers: ['atomic-not-allowed'],
