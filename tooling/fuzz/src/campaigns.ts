@@ -63,12 +63,12 @@ export function soundnessCampaign(campaign: Campaign, kernel: Kernel): number {
   const totals = new Totals();
   for (let index = first; index < first + count; index++) {
     const program = caseAt(campaign, index);
-    const { verdict, paths, walked, covered, problem, isInherited = false } = checkSoundness(program, kernel);
+    const { verdict, paths, walked, covered, problem, flaw } = checkSoundness(program, kernel);
     countVerdict(totals, program, verdict);
     totals.add('success on 4 paths or more', Number(paths >= 4));
     totals.add('steps on walked paths', walked);
     totals.add('steps beyond pruning', covered);
-    totals.add('with the known flaw of Linux', Number(isInherited));
+    if (flaw !== undefined) totals.add(`Linux's own flaw, ${flaw}`);
     totals.add('unsound', Number(problem !== undefined));
     if (problem === undefined) continue;
     console.log(`case ${index}: ${problem}`);

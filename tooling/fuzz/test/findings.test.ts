@@ -71,3 +71,45 @@ describe('a sign-extending fill', () => {
     expect(verifyAssembly(source('r3 -= 0'))).toBeRejected("R0 invalid mem access 'scalar'");
   });
 });
+
+// Another one: r8 is not yet known to matter when the inner loop's state prunes the path that changed it.
+describe('an index that changes in a loop over an iterator', () => {
+  const onIterator = (name) => `r1 = r10\nr1 += -8\ncall bpf_iter_num_${name}`;
+  const verify = (innerLoop) =>
+    verifyAssembly(
+      `
+      r8 = 5
+      r2 = 0
+      r3 = 4
+      ${onIterator('new')}
+      outer:
+      ${onIterator('next')}
+      if r0 == 0 goto done
+      r1 = map[input][0]+0
+      r3 = *(u32 *)(r1 + 24)
+      r5 = 5
+      if r3 != 0 goto use
+      goto inner
+      use:
+      r1 += r8
+      r8 = *(u16 *)(r1 + 4)
+      inner:
+      ${innerLoop}
+      outer_end:
+      goto outer
+      done:
+      ${onIterator('destroy')}
+      r0 = 0
+      exit
+    `,
+      { type: 'xdp', maps: { input: { data: new Uint8Array(32) } } },
+    );
+
+  test('goes unchecked when a may_goto loop follows', () => {
+    expect(verify('may_goto outer_end\nif r5 s>= 0 goto inner')).toBeAccepted();
+  });
+
+  test('is refused without that loop', () => {
+    expect(verify('')).toBeRejected({ errno: 'EACCES' });
+  });
+});

@@ -65,7 +65,7 @@ r3 = *(s32 *)(r10 - 8)
 if r3 != 40 goto +0
 exit`;
   expect(checkSoundness({ type: 'xdp', source }, kernel)).toMatchObject({
-    isInherited: true,
+    flaw: 'sign-extending fill',
     problem: undefined,
   });
 });

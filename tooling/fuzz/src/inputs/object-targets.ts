@@ -1,6 +1,7 @@
 // Whole objects, on each way that the commands take them.
 import { ObjectError, openObject, prepareVerification } from '@drybpf/linux';
 import { BpfError, Fault, InputError, LoadError, loadObject, prepareAnnotatedTest } from '@drybpf/testing';
+import { BUDGET } from '../programs/case.js';
 import type { Random } from '../random.js';
 import { explainFully } from './explain.js';
 import type { Fixture } from './fixtures.js';
@@ -23,12 +24,13 @@ export const object: Target = {
     const capabilities = random.chance(0.1) ? [] : undefined;
     const run = (): unknown => {
       const opened = openObject(input);
-      const verification = prepareVerification(opened, kernel, { log, capabilities });
-      return opened.programs.map((program) =>
-        explainFully(verification.verify(program), kernel, (observer) =>
-          verification.verify(program, { observer, log: { level: 0 } }),
-        ),
-      );
+      const verification = prepareVerification(opened, kernel, { capabilities });
+      return opened.programs.map((program) => {
+        const report = verification.verify(program);
+        // The log of a million instructions takes as long as thousands of cases.
+        if (log.level > 0 && (report.statistics?.insns ?? 0) < BUDGET) verification.verify(program, { log });
+        return explainFully(report, kernel, (observer) => verification.verify(program, { observer }));
+      });
     };
     return { input, run };
   },

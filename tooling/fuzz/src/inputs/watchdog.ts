@@ -1,22 +1,23 @@
 import { Worker } from 'node:worker_threads';
 
-const PATIENCE_SECONDS = 120;
+const PATIENCE_SECONDS = 60;
 
 // Only another thread can speak while this one never yields.
 const WATCH = `
   const { name, current } = require('node:worker_threads').workerData;
-  let seen = -1;
+  let [seen, since] = [-1, 0];
   setInterval(() => {
     const index = Atomics.load(current, 0);
-    if (index === seen) {
+    const now = process.cpuUsage().user / 1e6;
+    if (index !== seen) [seen, since] = [index, now];
+    if (now - since > ${PATIENCE_SECONDS}) {
       require('node:fs').writeSync(1, name + ' case ' + index + ' hangs\\n');
       process.kill(process.pid);
     }
-    seen = index;
-  }, ${PATIENCE_SECONDS * 1000});
+  }, 1000);
 `;
 
-/** Names the case and ends the process when one case takes minutes. */
+/** Names the case and ends the process when one case takes a minute of CPU. */
 export class Watchdog {
   private readonly current = new Int32Array(new SharedArrayBuffer(4));
   private readonly worker: Worker;

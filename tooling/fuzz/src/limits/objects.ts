@@ -97,9 +97,9 @@ function arrays(count: number, valueSize: number, entries: number): Section {
 export const withMaps = (count: number): Buffer =>
   objectOf({ sections: [arrays(count, 8, 1)], symbols: variables(count, 20) });
 
-/** A program that uses every entry of an array whose values have 64 KiB. */
+/** A program that uses every entry of an array whose values have 1 MiB. */
 export function withMapMemory(bytes: number): Buffer {
-  const entries = Math.ceil(bytes / 2 ** 16);
+  const entries = Math.ceil(bytes / 2 ** 20);
   const body = code(`
     r7 = 0 ll
     r6 = 0
@@ -116,7 +116,7 @@ export function withMapMemory(bytes: number): Buffer {
   `);
   return objectOf({
     body,
-    sections: [arrays(1, 2 ** 16, entries), relocations(1, () => 0)],
+    sections: [arrays(1, 2 ** 20, entries), relocations(1, () => 0)],
     symbols: variables(1, 20),
   });
 }

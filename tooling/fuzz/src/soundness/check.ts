@@ -5,6 +5,7 @@ import { AREA, type Case, requestOf, verifyWithinBudget } from '../programs/case
 import { Random } from '../random.js';
 import { Exploration } from './exploration.js';
 import { Follower, Unsound } from './follower.js';
+import { KNOWN_FLAWS } from './known-flaws.js';
 
 const RUNS = 6;
 /** Only `may_goto` loops for longer, and it would for millions of turns. */
@@ -21,8 +22,8 @@ export interface Runs {
 export interface Soundness extends Runs {
   readonly verdict: VerifierResult['verdict'] | 'over budget';
   readonly paths: number;
-  /** Whether the program shows a flaw that Linux has too, and no other. */
-  readonly isInherited?: boolean;
+  /** In place of a problem that goes away when this flaw of Linux's is avoided. */
+  readonly flaw?: string;
 }
 
 /** Values on either side of the program's own constants take both sides of its branches. */
@@ -74,14 +75,12 @@ function checkProgram(program: Case, kernel: Kernel): Soundness {
   return { verdict, paths: exploration.paths, ...checkRuns(request, exploration, kernel) };
 }
 
-/** Linux leaves a sign-extending fill linked to what was spilled. Arithmetic cuts the link. */
-function withoutKnownFlaws(program: Case): Case {
-  return { ...program, source: program.source.replace(/^(r\d) = \*\(s\d+ \*\).*$/gm, '$&\n$1 -= 0') };
-}
-
 export function checkSoundness(program: Case, kernel: Kernel): Soundness {
   const result = checkProgram(program, kernel);
   if (result.problem === undefined) return result;
-  const { problem } = checkProgram(withoutKnownFlaws(program), kernel);
-  return problem === undefined ? { ...result, problem, isInherited: true } : result;
+  const flaw = Object.keys(KNOWN_FLAWS).find((name) => {
+    const source = KNOWN_FLAWS[name](program.source);
+    return checkProgram({ ...program, source }, kernel).problem === undefined;
+  });
+  return flaw === undefined ? result : { ...result, problem: undefined, flaw };
 }
