@@ -22,7 +22,9 @@ export default defineConfig({
   test: {
     // The default leaves a core idle, which is half of a small machine.
     maxWorkers: '100%',
-    testTimeout: 60_000,
+    // Only there to end a hang: a busy machine can be ten times slower.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
     unstubEnvs: true,
     unstubGlobals: true,
     projects: [
