@@ -106,9 +106,6 @@ importers:
       picocolors:
         specifier: ^1.1.0
         version: 1.1.1
-      workerpool:
-        specifier: ^9.3.0
-        version: 9.3.4
 
   apps/common:
     devDependencies:
@@ -130,12 +127,12 @@ importers:
       '@drybpf/verifier':
         specifier: workspace:^
         version: link:../../packages/verifier
+      birpc:
+        specifier: ^4.2.0
+        version: 4.2.0
       commander:
         specifier: ^14.0.0
         version: 14.0.3
-      workerpool:
-        specifier: ^9.3.0
-        version: 9.3.4
 
   apps/docs:
     devDependencies:
@@ -220,9 +217,6 @@ importers:
       commander:
         specifier: ^14.0.0
         version: 14.0.3
-      workerpool:
-        specifier: ^9.3.0
-        version: 9.3.4
 
   packages/assembly:
     dependencies:
@@ -1975,6 +1969,9 @@ packages:
   birpc@2.9.0:
     resolution: {integrity: sha512-KrayHS5pBi69Xi9JmvoqrIgYGDkD6mcSe/i6YKi3w5kekCLzrX4+nawcXqrj2tIp50Kw/mT/s3p+GVK0A0sKxw==}
 
+  birpc@4.2.0:
+    resolution: {integrity: sha512-KxgKcZPfrtzJDDALHPguGpGJUrzdgpymyiQQgzFjWreHMOpWrnFNVREr5J48x2DBh8ZVioscrV1SBkDipGiX+Q==}
+
   boolbase@1.0.0:
     resolution: {integrity: sha512-JZOSA7Mo9sNGB8+UjSgzdLtokWAky1zbztM3WRLCbZ70/3cTANmQmOdR7y2g+J0e2WXywy1yS468tY+IruqEww==}
 
@@ -3092,9 +3089,6 @@ packages:
   word-wrap@1.2.5:
     resolution: {integrity: sha512-BN22B5eaMMI9UMtjrGd5g5eCYPpCPDUy0FJXbYsaT5zYxjFOckS53SQDE3pWkVoWpHXVb3BrYcEN4Twa55B5cA==}
     engines: {node: '>=0.10.0'}
-
-  workerpool@9.3.4:
-    resolution: {integrity: sha512-TmPRQYYSAnnDiEB0P/Ytip7bFGvqnSU6I2BcuSw7Hx+JSg/DsUi5ebYfc8GYaSdpuvOcEs6dXxPurOYpe9QFwg==}
 
   xml-name-validator@5.0.0:
     resolution: {integrity: sha512-EvGK8EJ3DhaHfbRlETOWAS5pO9MZITeauHKJyb8wyajUfQUenkIg2MvLDTZ4T/TgIcm3HU0TFBgWWboAZ30UHg==}
@@ -4288,6 +4282,8 @@ snapshots:
 
   birpc@2.9.0: {}
 
+  birpc@4.2.0: {}
+
   boolbase@1.0.0: {}
 
   brace-expansion@5.1.6:
@@ -5412,8 +5408,6 @@ snapshots:
       stackback: 0.0.2
 
   word-wrap@1.2.5: {}
-
-  workerpool@9.3.4: {}
 
   xml-name-validator@5.0.0: {}
 

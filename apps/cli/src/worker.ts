@@ -1,12 +1,14 @@
 import { workerData } from 'node:worker_threads';
-import workerpool from 'workerpool';
+import type { Input } from '@drybpf/common/inputs';
 import { openEnvironments } from '@drybpf/common/kernel';
-import type { Settings } from './batch/checker.js';
+import { serveLane } from '@drybpf/common/lane';
+import type { Checker, Settings } from './batch/checker.js';
 import { createCheckerForAll } from './batch/kernels.js';
 
 const settings = workerData as Settings;
-void openEnvironments(settings)
-  .then((environments) => createCheckerForAll(settings, environments))
-  .then((check) => {
-    workerpool.worker({ check });
-  });
+let check: Checker | undefined;
+
+serveLane(async (input: Input) => {
+  check ??= await createCheckerForAll(settings, await openEnvironments(settings));
+  return check(input, true);
+});

@@ -1,7 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import workerpool from 'workerpool';
 import { describeError } from '@drybpf/common/errors';
-import { Lane } from '@drybpf/common/lane';
+import { Lane, TimeoutError } from '@drybpf/common/lane';
 import type { TestResult } from '@drybpf/testing';
 import type { Test } from './find-tests.js';
 import { describeTimeout, failedTest, type Settings } from './run-test.js';
@@ -12,18 +11,12 @@ const WORKER = fileURLToPath(new URL('../worker.js', import.meta.url));
 /** A worker's own watchdog knows which subtest hangs, so it gets the first chance. */
 const GRACE_SECONDS = 5;
 
-function describeDeath(error: unknown): string {
-  const message = describeError(error);
-  const code = /exitCode: `(\d+)`/.exec(message)?.[1];
-  return `the worker died: ${code === undefined ? message : `it exited with status ${code}`}`;
-}
-
-async function runOn(lane: Lane, test: Test, { timeout }: Settings): Promise<TestResult> {
+async function runOn(lane: Lane<Test, TestResult>, test: Test, { timeout }: Settings): Promise<TestResult> {
   try {
-    return (await lane.call('run', [test], (timeout + GRACE_SECONDS) * 1000)) as TestResult;
+    return await lane.run(test);
   } catch (error) {
-    const isLate = error instanceof workerpool.Promise.TimeoutError;
-    return failedTest(test, isLate ? describeTimeout(timeout) : describeDeath(error));
+    const isLate = error instanceof TimeoutError;
+    return failedTest(test, isLate ? describeTimeout(timeout) : `the worker died: ${describeError(error)}`);
   }
 }
 
@@ -34,7 +27,11 @@ export async function* runInPool(
   threads: number,
   onStart: (test: Test, worker: number) => void,
 ): AsyncGenerator<TestResult> {
-  const lanes = Array.from({ length: threads }, () => new Lane(WORKER, settings));
+  const timeoutMs = (settings.timeout + GRACE_SECONDS) * 1000;
+  const lanes = Array.from(
+    { length: threads },
+    () => new Lane<Test, TestResult>(WORKER, settings, timeoutMs),
+  );
   const waiting = tests.toReversed();
   const running = new Map<number, Promise<[worker: number, result: TestResult]>>();
 

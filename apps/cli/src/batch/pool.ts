@@ -11,9 +11,11 @@ const WORKER = fileURLToPath(new URL('../worker.js', import.meta.url));
 /** An error that ends the run is a value until its turn, so that the results before it are not lost. */
 type Outcome = ObjectResult[] | Error;
 
-async function outcomeOf(lane: Lane, input: Input): Promise<Outcome> {
+type CheckLane = Lane<Input, ObjectResult[]>;
+
+async function outcomeOf(lane: CheckLane, input: Input): Promise<Outcome> {
   try {
-    return (await lane.call('check', [input, true])) as ObjectResult[];
+    return await lane.run(input);
   } catch (error) {
     // Otherwise the thread died, as of a full heap. The next file gets a new one.
     return isInputError(error) ? error : [failedObject(input.path, undefined, error)];
@@ -26,14 +28,14 @@ export async function* checkInPool(
   settings: Settings,
   threads: number,
 ): AsyncGenerator<ObjectResult[]> {
-  const lanes = Array.from({ length: threads }, () => new Lane(WORKER, settings));
+  const lanes = Array.from({ length: threads }, (): CheckLane => new Lane(WORKER, settings));
   const idle = [...lanes];
   // Results wait here for a slow file before them. The window keeps that memory flat, so logs shrink it.
   const window = threads * (settings.log.level ? 4 : 256);
   const pending: Promise<Outcome>[] = [];
   let next = 0;
 
-  async function checkOn(lane: Lane, input: Input): Promise<Outcome> {
+  async function checkOn(lane: CheckLane, input: Input): Promise<Outcome> {
     const outcome = await outcomeOf(lane, input);
     idle.push(lane);
     feed();
