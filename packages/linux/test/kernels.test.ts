@@ -144,6 +144,7 @@ describe('a snapshot', () => {
     [{ cpus: '3-1' }, 'cpus: expected a list'],
     [{ cpus: '0-99999999' }, 'cpus: expected a list'],
     [{ config: '\x1f\x8b' }, "config: expected a kernel's .config"],
+    [{ config: Buffer.from('CONFIG_A="é"', 'latin1') }, 'config: the value of CONFIG_A is not UTF-8'],
     [{ 'btf/demo': 'text' }, /btf.demo: /],
   ])('is refused with %j', (changes, message) => {
     expect(() => readAll(snapshot(changes))).toThrow(message);

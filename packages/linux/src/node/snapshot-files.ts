@@ -37,6 +37,8 @@ export function parseCpus(bytes: Buffer, path: string): number {
 
 export function parseConfig(bytes: Buffer, path: string): string {
   const config = textOf(bytes).replace(/\r\n?/g, '\n');
+  const garbled = /^(CONFIG_\w+)=.*\ufffd/m.exec(config)?.[1];
+  if (garbled) throw new KernelError(`${path}: the value of ${garbled} is not UTF-8; save the file as UTF-8`);
   if (/^CONFIG_\w+=/m.test(config)) return config;
   throw new KernelError(`${path}: expected a kernel's .config, as plain text with CONFIG_NAME=value lines`);
 }
