@@ -4,6 +4,7 @@ import { copyOf } from './bytes.js';
 import { BpfError, InputError, unknownName } from './errors.js';
 import { ArenaStore } from './maps/arena.js';
 import { ArrayStore } from './maps/array.js';
+import { PAGE_SIZE } from './memory/arena.js';
 import { copyValue } from './memory/special-fields.js';
 import type { Program } from './program.js';
 import type { RuntimeMap } from './runtime-map.js';
@@ -54,6 +55,17 @@ export interface ObjectParts {
   readonly structOpsMaps: ReadonlyMap<string, StructOpsMap>;
 }
 
+/** The bytes that a map's variables may take. */
+function dataSizeOf({ map, contents }: MapDescription): number {
+  return map.type === 'arena' ? (contents?.length ?? map.maxEntries * PAGE_SIZE) : map.valueSize;
+}
+
+/** Damaged types can give a variable any place and size. */
+function checkInside({ name, map, offset, size }: VariableDescription, end: number): void {
+  if (offset + size > end)
+    throw new InputError(`the variable ${name} ends beyond the ${end} bytes of ${map}`);
+}
+
 /** An object's programs, maps and globals, by name. */
 export class LoadedObject {
   readonly programs: ReadonlyMap<string, Program>;
@@ -64,18 +76,24 @@ export class LoadedObject {
   readonly #types: Btf | undefined;
 
   /** @internal */
-  constructor({ variables = [], types }: ObjectDescription, parts: ObjectParts) {
+  constructor({ maps = [], variables = [], types }: ObjectDescription, parts: ObjectParts) {
     this.programs = parts.programs;
     this.maps = parts.maps;
     this.structOpsMaps = parts.structOpsMaps;
     this.#types = types;
     const globals = Object.create(null) as Record<string, Value>;
+    const sizes = new Map(maps.map((map) => [map.name, dataSizeOf(map)]));
     for (const variable of variables) {
       if (!this.maps.has(variable.map) || variable.name in globals) continue;
+      const size = sizes.get(variable.map) ?? 0;
       Object.defineProperty(globals, variable.name, {
         enumerable: true,
-        get: () => decodeValue(this.#typeOf(variable), this.#read(variable)),
+        get: () => {
+          checkInside(variable, size);
+          return decodeValue(this.#typeOf(variable), this.#read(variable));
+        },
         set: (value: Value) => {
+          checkInside(variable, size);
           this.#write(variable, encodeValue(this.#typeOf(variable), variable.size, value, variable.name));
         },
       });

@@ -76,3 +76,17 @@ test('a capture may have 500,000 packets', () => {
   capture.set(bytes('d4c3b2a1 02000400 00000000 00000000 ffff0000 01000000'));
   expect(() => readPcap(capture)).toThrow(/more than the limit of 500000 packets.*at byte 8000024/);
 });
+
+test.each([
+  ['array', { maxEntries: 1, valueSize: 8 }],
+  ['arena', { maxEntries: 2, keySize: 0, valueSize: 0 }],
+])('a variable that ends beyond the data of its %s is neither read nor written', (type, definition) => {
+  const { globals } = new Runtime().load({
+    programs: new Map(),
+    maps: [{ name: 'm', map: defineMap(type, definition), contents: new Uint8Array(8).fill(7, 4, 5) }],
+    variables: [4, 5].map((size) => ({ name: `of${size}`, map: 'm', offset: 4, size, typeId: 0 })),
+  });
+  expect(globals.of4).toBe(7);
+  expect(() => globals.of5).toThrow('the variable of5 ends beyond the 8 bytes of m');
+  expect(() => (globals.of5 = new Uint8Array(5))).toThrow('the variable of5 ends beyond');
+});
