@@ -42,7 +42,8 @@ function writeCache(script) {
 }
 
 const cachedData = readCache();
-const source = `(function (require, moduleUrl, importModule) {${readFileSync(bundle, 'utf8')}\n})`;
+// The bundle is one function, in ASCII, so that it need be neither decoded nor copied into a wrapper.
+const source = readFileSync(bundle, 'latin1');
 const script = new Script(source, { filename: bundle, cachedData });
 if (!cachedData || script.cachedDataRejected) process.once('exit', () => writeCache(script));
 script.runInThisContext()(require, pathToFileURL(bundle).href, (/** @type {string} */ url) => import(url));

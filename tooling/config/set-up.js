@@ -64,7 +64,7 @@ function bundle(app) {
     `apps/${app}/tsup.config.ts`,
     `apps/${app}/package.json`,
     'packages/linux/kernels',
-    ...['tsup.js', 'notices.js', 'launcher.cjs'].map((name) => `tooling/config/${name}`),
+    ...['tsup.js', 'notices.js', 'launcher.cjs', 'kernels.js'].map((name) => `tooling/config/${name}`),
     'pnpm-lock.yaml',
   ];
   // The build writes this file last.

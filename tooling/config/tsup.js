@@ -1,5 +1,6 @@
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { copyKernels } from './kernels.js';
 
 /**
  * The build of a published package: ESM, its dependencies left as imports. `declarations.js` adds the types.
@@ -15,6 +16,19 @@ export function library(entry = ['src/index.ts']) {
     external: [/^#/],
     removeNodeProtocol: false,
   };
+}
+
+/**
+ * @param {string} code
+ * @returns {string} the function that `launcher.cjs` calls
+ */
+function forLauncher(code) {
+  const body = code
+    // A script that is compiled from a cache cannot import, so the launcher does it.
+    .replaceAll('await import(', 'await importModule(')
+    // esbuild escapes all but regular expressions.
+    .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return `(function (require, moduleUrl, importModule) {${body}\n})`;
 }
 
 /**
@@ -38,13 +52,12 @@ export function application(sources = ['src/main.ts']) {
     minifySyntax: true,
     minifyWhitespace: true,
     define: { 'import.meta.url': 'moduleUrl' },
-    // A script that is compiled from a cache cannot import, so the launcher does it.
     plugins: [
       {
         name: 'launcher',
         // The caches belong to the old bundles. tsup's own `clean` would follow links out of the folder.
         buildStart: () => rmSync(join(outDir, 'chunks'), { recursive: true, force: true }),
-        renderChunk: (code) => ({ code: code.replaceAll('await import(', 'await importModule(') }),
+        renderChunk: (code) => ({ code: forLauncher(code) }),
       },
     ],
     esbuildOptions(options) {
@@ -54,9 +67,7 @@ export function application(sources = ['src/main.ts']) {
     },
     async onSuccess() {
       for (const name of names) cpSync(new URL('launcher.cjs', import.meta.url), join(outDir, `${name}.js`));
-      cpSync(new URL('../../packages/linux/kernels', import.meta.url), join(outDir, 'kernels'), {
-        recursive: true,
-      });
+      copyKernels(join(outDir, 'kernels'));
       writeFileSync(join(outDir, 'package.json'), '{ "type": "commonjs" }\n');
     },
   });

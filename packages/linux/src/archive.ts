@@ -2,15 +2,21 @@
 // u32, the manifest as JSON, and the parts, each deflated apart so that a run inflates only what it needs.
 import type { Kernel } from '@drybpf/uapi';
 
+interface Part {
+  readonly offset: number;
+  readonly length: number;
+  readonly size: number;
+  /** The commands' own copy has the parts that most runs need inflated already. */
+  readonly isInflated?: boolean;
+}
+
 export interface Manifest {
   readonly release: string;
   readonly arch: Kernel['arch'];
   readonly modules: readonly string[];
   /** The sorted symbol names are cut into the parts `symbols/N`. These are the first name of each. */
   readonly symbolBlocks: readonly string[];
-  readonly parts: Readonly<
-    Record<string, { readonly offset: number; readonly length: number; readonly size: number }>
-  >;
+  readonly parts: Readonly<Record<string, Part>>;
 }
 
 export interface Archive {
@@ -27,17 +33,15 @@ export const ARCHIVE_URLS = {
 
 export type BundledKernelName = keyof typeof ARCHIVE_URLS;
 
-export function splitArchive(bytes: Uint8Array<ArrayBuffer>): {
+export function splitArchive(read: (offset: number, length: number) => Uint8Array<ArrayBuffer>): {
   manifest: Manifest;
-  deflated: (part: string) => Uint8Array<ArrayBuffer>;
+  stored: (part: string) => Uint8Array<ArrayBuffer>;
 } {
-  const start = 4 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
-  const manifest = JSON.parse(new TextDecoder().decode(bytes.subarray(4, start))) as Manifest;
+  const head = read(0, 4);
+  const length = new DataView(head.buffer, head.byteOffset).getUint32(0, true);
+  const manifest = JSON.parse(new TextDecoder().decode(read(4, length))) as Manifest;
   return {
     manifest,
-    deflated(part) {
-      const { offset, length } = manifest.parts[part];
-      return bytes.subarray(start + offset, start + offset + length);
-    },
+    stored: (part) => read(4 + length + manifest.parts[part].offset, manifest.parts[part].length),
   };
 }

@@ -9,9 +9,10 @@ async function inflate(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
 export async function openArchive(name: BundledKernelName): Promise<Archive> {
   const response = await fetch(ARCHIVE_URLS[name]);
   if (!response.ok) throw new Error(`${ARCHIVE_URLS[name].href} answered with status ${response.status}`);
-  const { manifest, deflated } = splitArchive(new Uint8Array(await response.arrayBuffer()));
+  const bytes = new Uint8Array(await response.arrayBuffer());
+  const { manifest, stored } = splitArchive((offset, length) => bytes.subarray(offset, offset + length));
   const entries = Object.keys(manifest.parts).map(
-    async (part) => [part, await inflate(deflated(part))] as const,
+    async (part) => [part, await inflate(stored(part))] as const,
   );
   const parts = Object.fromEntries(await Promise.all(entries));
   return { manifest, read: (part) => parts[part] };
