@@ -107,7 +107,7 @@ export function parseBtfExt(bytes: Uint8Array, btf: Btf): BtfExt {
     seen.set(offset, text);
     return text;
   };
-  const source: Source = { ...preamble, length: bytes.length, string };
+  const source: Source = { length: bytes.length, string, ...preamble };
   return {
     funcInfo: readTable(source, FUNC_INFO),
     lineInfo: readTable(source, LINE_INFO),

@@ -40,5 +40,5 @@ export function readElfHeader(bytes: Uint8Array): ElfHeader {
   const flags = cursor.u32();
   cursor.offset += 6; // the sizes of this header and of the program headers
   const sectionTable = { offset, entrySize: cursor.u16(), count: cursor.u16(), names: cursor.u16() };
-  return { ...layout, type, machine, flags, sectionTable };
+  return { type, machine, flags, sectionTable, ...layout };
 }

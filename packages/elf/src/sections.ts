@@ -53,7 +53,7 @@ export function readSections(bytes: Uint8Array, header: ElfHeader): ElfSection[]
   }
 
   const unnamed = Array.from({ length: count }, (_, index) => readSection(bytes, header, index));
-  if (namesIndex === 0) return unnamed.map(({ section }) => ({ ...section, name: '' }));
+  if (namesIndex === 0) return unnamed.map(({ section }) => ({ name: '', ...section }));
   if (namesIndex >= count) {
     throw new ElfError(
       'malformed',
@@ -62,7 +62,7 @@ export function readSections(bytes: Uint8Array, header: ElfHeader): ElfSection[]
     );
   }
   const names = new StringTable(unnamed[namesIndex].section.data);
-  return unnamed.map(({ section, nameOffset, place }) => ({ ...section, name: names.at(nameOffset, place) }));
+  return unnamed.map(({ section, nameOffset, place }) => ({ name: names.at(nameOffset, place), ...section }));
 }
 
 function readSection(bytes: Uint8Array, header: ElfHeader, index: number): UnnamedSection {

@@ -75,8 +75,8 @@ function report(program: ObjectProgram, linked: LinkedProgram, result: VerifierR
   const rejected = result.verdict === 'failure';
   const insn = rejected ? result.rejection.insn : undefined;
   return {
-    ...result,
     stage: 'verifier',
+    ...result,
     log: rejected ? rewriteLog(result.log, poisoned) : result.log,
     program,
     notes,

@@ -63,7 +63,7 @@ export async function createChecker(settings: Settings, environment: Environment
       const report = verification.verify(program);
       const missing =
         settings.kernels.length > 1 ? findMissing(report, verification.prepared.object, kernel) : undefined;
-      const result = { ...resultOf(report), missing };
+      const result = { missing, ...resultOf(report) };
       if (report.verdict !== 'failure' || !settings.explains) return result;
       const { explanationOf } = await import('../explaining/diagnose.js');
       return { ...result, ...explanationOf(environment, path, verification, report) };

@@ -73,7 +73,7 @@ export function resultOf(report: ProgramReport): ProgramResult {
   const common = { ...outline(report.program), verdict, errno, log, statistics, notes };
   if (report.stage === 'loader') {
     const { code, message, hint } = report.refusal;
-    return { ...common, stage, code, message, hint };
+    return { stage, code, message, hint, ...common };
   }
 
   const { type, attachType, instructions } = report.request;
@@ -83,8 +83,8 @@ export function resultOf(report: ProgramReport): ProgramResult {
   const { code, message, insn } = report.rejection;
   const poison = report.poisoned.find((poisoned) => poisoned.insn === insn);
   return {
-    ...linked,
     stage,
+    ...linked,
     code,
     message,
     insn,

@@ -34,7 +34,7 @@ export function matchSpec(
     const enumerator = isEnum(resolved)
       ? resolved.values.find((value) => haveSameName(value, wanted))
       : undefined;
-    return enumerator && { ...spec, enumerator };
+    return enumerator && { enumerator, ...spec };
   }
   const matches =
     local.kind === 'type_matches'

@@ -18,21 +18,21 @@ export interface Machine {
   readonly bigEndian: boolean;
 }
 
-function exactly(value: number | bigint): Measure {
-  return { value: BigInt.asUintN(64, BigInt(value)), ambiguous: false };
+function measured(value: number | bigint, ambiguous = false, memory?: Measure['memory']): Measure {
+  return { value: BigInt.asUintN(64, BigInt(value)), ambiguous, memory };
 }
 
 export function measure(spec: CoreSpec, machine: Machine): Measure {
   const { kind, btf, root, enumerator } = spec;
-  if (kind === 'type_size') return exactly(requireSize(btf, root.id, machine.pointerSize));
+  if (kind === 'type_size') return measured(requireSize(btf, root.id, machine.pointerSize));
   // Linking objects renumbers types without touching the instructions.
-  if (kind === 'type_id_local' || kind === 'type_id_target') return { ...exactly(root.id), ambiguous: true };
+  if (kind === 'type_id_local' || kind === 'type_id_target') return measured(root.id, true);
   if (kind === 'enumval_value' && enumerator) {
     // libbpf sign-extends the values of a 32-bit enum even when it is unsigned.
     const bits = btf.skipModifiers(root.id).kind === 'enum' ? 32 : 64;
-    return exactly(BigInt.asIntN(bits, enumerator.value));
+    return measured(BigInt.asIntN(bits, enumerator.value));
   }
-  return subjectOf(kind) === 'field' && kind !== 'field_exists' ? measureField(spec, machine) : exactly(1);
+  return subjectOf(kind) === 'field' && kind !== 'field_exists' ? measureField(spec, machine) : measured(1);
 }
 
 function measureField({ kind, btf, steps, bitOffset }: CoreSpec, machine: Machine): Measure {
@@ -50,18 +50,18 @@ function measureField({ kind, btf, steps, bitOffset }: CoreSpec, machine: Machin
 
   switch (kind) {
     case 'field_byte_offset':
-      return { ...exactly(offset), ambiguous, memory: ambiguous ? undefined : { size, type } };
+      return measured(offset, ambiguous, ambiguous ? undefined : { size, type });
     case 'field_byte_size':
-      return { ...exactly(size), ambiguous };
+      return measured(size, ambiguous);
     case 'field_signed':
-      return exactly(Number((type.kind === 'int' || isEnum(type)) && type.signed));
+      return measured(Number((type.kind === 'int' || isEnum(type)) && type.signed));
     case 'field_lshift_u64': {
       const skipped = bitOffset - offset * 8;
       const shift = machine.bigEndian ? 64 - size * 8 + skipped : 64 - skipped - bits;
-      return { ...exactly(shift >>> 0), ambiguous };
+      return measured(shift >>> 0, ambiguous);
     }
     default:
-      return exactly((64 - bits) >>> 0);
+      return measured((64 - bits) >>> 0);
   }
 }
 

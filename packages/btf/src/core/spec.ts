@@ -60,7 +60,7 @@ export function parseSpec(btf: Btf, { kind, typeId, access }: Omit<CoreRelocatio
   const type = btf.skipModifiers(typeId);
   const enumerator = isEnum(type) && indexes.length === 1 ? type.values.at(indexes[0]) : undefined;
   if (!enumerator) throw new Unresolvable('there is no such enumerator');
-  return { ...spec, enumerator };
+  return { enumerator, ...spec };
 }
 
 function walk(btf: Btf, root: number, indexes: readonly number[]): Pick<CoreSpec, 'steps' | 'bitOffset'> {

@@ -99,7 +99,7 @@ export function createLinker(
   return (program, settings) => {
     const notes: Note[] = [];
     const outcome = attempt(() => link(program, settings, notes));
-    return outcome.ok ? outcome.value : { ...outcome, notes };
+    return outcome.ok ? outcome.value : { notes, ...outcome };
   };
 }
 

@@ -42,9 +42,9 @@ function readMap(source: Source, types: Btf, section: ElfSection, entry: Section
 
   const last = struct.members.at(-1);
   return newMap({
-    ...new DefinitionReader(source, types, name).read(struct),
     name,
     origin: 'btf',
+    ...new DefinitionReader(source, types, name).read(struct),
     place: { section: section.index, offset: entry.offset, size: entry.size },
     slotsOffset: last?.name === 'values' ? last.bitOffset / 8 : undefined,
   });

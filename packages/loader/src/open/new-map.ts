@@ -18,11 +18,12 @@ export const EMPTY_DEFINITION: MapDefinition = {
 
 export function newMap(fields: Pick<ParsedMap, 'name' | 'origin'> & Partial<ParsedMap>): ParsedMap {
   return {
-    ...EMPTY_DEFINITION,
     loaderName: fields.name,
     autocreate: true,
     slots: new Map(),
     members: new Map(),
+    inner: undefined,
+    ...EMPTY_DEFINITION,
     ...fields,
   };
 }

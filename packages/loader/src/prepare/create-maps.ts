@@ -83,10 +83,10 @@ function create(name: string, definition: MapDefinition, creation: Creation, not
   const { keyTypeId: keyId, valueTypeId: valueId } = definition;
   const innerDefinition = holdsMaps(definition) ? definition.inner : undefined;
   const inner = innerDefinition && create(`${name}.inner`, innerDefinition, creation, notes);
-  const request = { ...requestFor(name, definition), inner };
+  const request = { inner, ...requestFor(name, definition) };
 
   const isTyped = btf && !UNTYPED.has(definition.type) && (keyId !== 0 || valueId !== 0);
-  const first = createMap(isTyped ? { ...request, types: { btf, keyId, valueId } } : request, context);
+  const first = createMap(isTyped ? { types: { btf, keyId, valueId }, ...request } : request, context);
   if (first.ok) return first.value;
   const second = isTyped ? createMap(request, context) : first;
   if (!second.ok) return rejected(name, second.errno, second.reason);
@@ -118,5 +118,5 @@ function populate(definition: ParsedMap, map: BpfMap, data: Uint8Array | undefin
     const limit = frozen ? 'be frozen' : 'be mapped to user space; make its variables static or __hidden';
     rejected(definition.loaderName, Errno.ENOTSUPP, `a section that holds a ${special.kind} cannot ${limit}`);
   }
-  return { ...map, data, frozen };
+  return { data, frozen, ...map };
 }

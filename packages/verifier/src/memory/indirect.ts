@@ -57,7 +57,7 @@ export function checkBuffer(env: Env, register: number, size: number, use: Buffe
       break;
     case RegType.object:
       if (env.behaviours.hasTrustedPointers)
-        accessObject(env, { ...span, write: false, operand: NO_REGISTER, signExtends: false });
+        accessObject(env, { write: false, operand: NO_REGISTER, signExtends: false, ...span });
       else checkOtherBuffer(env, span, use);
       break;
     default:
