@@ -13,6 +13,9 @@ interface Thread<Job, Result> {
   readonly service: BirpcReturn<Service<Job, Result>>;
 }
 
+/** With room for 2 GiB or more, V8 lets garbage grow to four times what is in use; with less, to twice. */
+const HEAP = { maxOldGenerationSizeMb: 2000 };
+
 export class TimeoutError extends Error {
   override readonly name = 'TimeoutError';
 }
@@ -45,7 +48,7 @@ export class Lane<Job, Result> {
   }
 
   private start(): Thread<Job, Result> {
-    const worker = new Worker(this.script, { workerData: this.workerData });
+    const worker = new Worker(this.script, { workerData: this.workerData, resourceLimits: HEAP });
     const service = createBirpc<Service<Job, Result>>(
       {},
       {
