@@ -104,12 +104,14 @@ describe('a snapshot', () => {
   });
 
   test('gives the addresses that kallsyms does not hide', () => {
-    const kernel = readSnapshot(snapshot({ kallsyms: '00 T hidden\nffffffff81000010 T shown\t[demo]\n' }));
-    expect(['hidden', 'shown', 'absent'].map(kernel.symbolAddress)).toEqual([
-      undefined,
+    const addressesIn = (kallsyms) =>
+      ['first', 'second', 'absent'].map(readSnapshot(snapshot({ kallsyms })).symbolAddress);
+    expect(addressesIn('00 A first\nffffffff81000010 T second\t[demo]\n')).toEqual([
+      0n,
       0xffffffff81000010n,
       undefined,
     ]);
+    expect(addressesIn('00 A first\n00 T second\t[demo]\n')).toEqual([undefined, undefined, undefined]);
   });
 
   test.each([

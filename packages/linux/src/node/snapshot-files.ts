@@ -63,16 +63,20 @@ function listedAddress(kallsyms: Buffer, name: string): string | undefined {
   return undefined;
 }
 
-/** Without root, kallsyms shows every address as zero. */
 function parseAddress(hex = ''): bigint | undefined {
-  return /^[\da-f]{1,16}$/i.test(hex) ? BigInt(`0x${hex}`) || undefined : undefined;
+  return /^[\da-f]{1,16}$/i.test(hex) ? BigInt(`0x${hex}`) : undefined;
 }
 
 export function symbolsOf(read: () => Buffer, path: string): NonNullable<KernelParts['symbols']> {
   const kallsyms = once(() => checkKallsyms(read(), path));
   const addressOf = memoise((name: string) => listedAddress(kallsyms(), name));
+  // Without root, kallsyms shows every address as zero. With it, the first per-CPU variable really is there.
+  const showsAddresses = once(() => /^ *0*[1-9a-f]/im.test(kallsyms().toString('latin1')));
   return {
     hasSymbol: (name) => addressOf(name) !== undefined,
-    symbolAddress: (name) => parseAddress(addressOf(name)),
+    symbolAddress(name) {
+      const address = parseAddress(addressOf(name));
+      return address === 0n && !showsAddresses() ? undefined : address;
+    },
   };
 }
