@@ -33,6 +33,11 @@ test('with a callback, its result is', () => {
   expect(verify(raise(1), options, 'handle:\nr0 = r1\nexit')).toBeRejected('At program exit the register R0');
 });
 
+test('a callback with too many parameters is refused as a callback, which cannot be made static', () => {
+  const options = { exceptionCallback: 'handle', functions: { handle: Array(6).fill('int') } };
+  expect(verify(raise(), options, 'handle:\nr0 = 0\nexit')).toBeRejected({ code: 'exception-callback' });
+});
+
 test('the callback cannot be called', () => {
   const result = verify(
     `r1 = 0\ncall handle ${raise()}`,

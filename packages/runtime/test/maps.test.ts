@@ -257,3 +257,11 @@ describe('a timer', () => {
     expect(map.getBytes(0)[0]).toBe(0);
   });
 });
+
+test('a frozen map can be read, and not changed', () => {
+  const map = create('hash');
+  map.set(1, 5);
+  map.freeze();
+  expect([() => map.set(1, 6), () => map.delete(1)].map(codeOf)).toEqual(['EPERM', 'EPERM']);
+  expect(map.get(1)).toBe(5n);
+});

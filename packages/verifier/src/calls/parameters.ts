@@ -39,13 +39,15 @@ class ParameterReader {
   }
 
   private refuseGlobal(message: string): never {
-    const { isGlobal, name } = this.subprogram;
-    this.env.reject('global-function-signature', 'EINVAL', isGlobal ? message : '', { callee: name });
+    const { isGlobal, isExceptionCallback, name } = this.subprogram;
+    const code = isExceptionCallback ? 'exception-callback' : 'global-function-signature';
+    this.env.reject(code, 'EINVAL', isGlobal ? message : '', { callee: name });
   }
 
   private refuse(problem: string, errno: ErrnoName = 'EINVAL'): never {
     const operands = { callee: this.subprogram.name, argument: this.index };
-    this.env.reject('global-function-parameter', errno, `arg#${this.index} ${problem}`, operands);
+    const code = this.subprogram.isExceptionCallback ? 'exception-callback' : 'global-function-parameter';
+    this.env.reject(code, errno, `arg#${this.index} ${problem}`, operands);
   }
 
   private tagsOf(func: number): string[] {

@@ -27,7 +27,6 @@ export const Byte = { invalid: 0, spill: 1, misc: 2, zero: 3, object: 4 } as con
 const EVERY_BYTE = 0x11111111;
 export const ALL_SPILL = Byte.spill * EVERY_BYTE;
 export const ALL_MISC = Byte.misc * EVERY_BYTE;
-export const ALL_ZERO = Byte.zero * EVERY_BYTE;
 
 /** Eight bytes of stack. Immutable, and so shared between states. */
 export class Slot {
