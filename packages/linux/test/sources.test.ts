@@ -298,6 +298,7 @@ test('a list of kernels is split at commas that are no part of a path', () => {
   expect(parseKernelNames([])).toEqual(['6.12']);
   expect(parseKernelNames([path])).toEqual([path]);
   expect(parseKernelNames([`6.12,${path}, host`, '6.12'])).toEqual(['6.12', path, 'host']);
-  expect(parseKernelNames(['all', '6.1'])).toEqual(BUNDLED_KERNELS);
+  expect(parseKernelNames(['all', '6.1'])).toEqual(['6.1', '6.12']);
+  expect(parseKernelNames(['all,next'])).toEqual(BUNDLED_KERNELS);
   expect(() => parseKernelNames(['6.1,,6.12'])).toThrow("a kernel's name is missing");
 });

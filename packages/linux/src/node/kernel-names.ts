@@ -5,6 +5,9 @@ import { KernelError } from '../kernel.js';
 
 export const HOST = 'host';
 
+/** Nobody runs `next`, so `all` should not fail a build over it. */
+const RELEASED = BUNDLED_KERNELS.filter((name) => name !== 'next');
+
 export interface OpenKernelOptions {
   /** `arm64` gives an x86-64 kernel that architecture's registers. */
   readonly arch?: Kernel['arch'];
@@ -32,6 +35,6 @@ function split(list: string): string[] {
 
 /** The kernels that lists such as `6.1,6.12` or `all` name, each once. Without any, the default one. */
 export function parseKernelNames(lists: readonly string[]): string[] {
-  const names = lists.flatMap(split).flatMap((name) => (name === 'all' ? BUNDLED_KERNELS : name));
+  const names = lists.flatMap(split).flatMap((name) => (name === 'all' ? RELEASED : name));
   return names.length > 0 ? [...new Set(names)] : [DEFAULT_KERNEL];
 }
