@@ -12,6 +12,8 @@ const env = {
       ([name]) => !/^(npm_(?!config)|npm_config_local|NODE_PATH|GIT_)/.test(name),
     ),
   ),
+  // In CI, Vitest forces colour on what it starts.
+  FORCE_COLOR: '0',
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.startsWith(root))
     .join(delimiter),
