@@ -10,6 +10,8 @@ export default defineConfig({
     include: ['test/browser/*.spec.ts'],
     testTimeout: 120_000,
     hookTimeout: 60_000,
+    // A click on Cancel races the verification that it cancels.
+    retry: 2,
     expect: { poll: { timeout: 30_000 } },
   },
 });

@@ -93,7 +93,7 @@ test('a link of the first release opens, and so does a new one', async () => {
   expect(await editor(page).inputValue()).toBe(VERSION_1.program.source);
 
   await editor(page).fill('r0 = 2\nexit');
-  expect(page.url()).not.toContain('#');
+  await page.waitForURL((url) => url.hash === '');
   await button(page, 'Share').click();
   await page.waitForURL(/#v1=/);
   const { page: other } = await visit(page.url());
