@@ -60,3 +60,9 @@ test.each([[little], [littleNg], [bigNg]])('a damaged file gives packets or its 
     { seed: 1, numRuns: 3000 },
   );
 });
+
+test('pcapng has a limit on the blocks that are not packets', () => {
+  const withInterfaces = (count) => Buffer.concat([bytes(section), ...Array(count).fill(bytes(ethernet))]);
+  expect(readPcap(withInterfaces(99_999))).toEqual([]);
+  expect(() => readPcap(withInterfaces(100_000))).toThrow('more than the limit of 100000 blocks');
+});
